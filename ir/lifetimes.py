@@ -1,0 +1,70 @@
+"""On which branches each qubit holds a state."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from .condition import ALWAYS, NEVER, Condition
+from .errors import InputError
+from .logic import Logic
+from .operations import Birth, Fuse, Operation, Read, bit_written
+
+
+class Lifetimes:
+    """Follows a program in order, and refuses any use of a qubit that may be free."""
+
+    def __init__(self, inputs: Iterable[str]) -> None:
+        self.logic = Logic()
+        self._alive: dict[str, Condition] = dict.fromkeys(inputs, ALWAYS)
+        self._freed_on_line: dict[str, int] = {}
+
+    def alive_if(self, qubit: str) -> Condition:
+        return self._alive.get(qubit, NEVER)
+
+    def has_patch(self, qubit: str) -> bool:
+        """Whether the qubit has been born and not yet freed on every branch."""
+        return qubit in self._alive
+
+    def was_used(self, qubit: str) -> bool:
+        return qubit in self._alive or qubit in self._freed_on_line
+
+    def follow(self, operation: Operation) -> None:
+        condition = operation.condition
+        if isinstance(operation, Birth):
+            self._bear(operation)
+        else:
+            for qubit in operation.qubits:
+                self.require_alive(qubit, operation)
+        if isinstance(operation, Read | Fuse):
+            for qubit in operation.qubits[isinstance(operation, Fuse) :]:
+                self._freed_on_line[qubit] = operation.place.line
+                if self.logic.implies(self._alive[qubit], condition):
+                    del self._alive[qubit]
+                else:
+                    self._alive[qubit] &= ~condition
+        if (name := bit_written(operation)) is not None:
+            self.logic.define(name, condition)
+
+    def require_alive(self, qubit: str, operation: Operation) -> None:
+        if qubit in self._alive:
+            if self.logic.implies(operation.condition, self._alive[qubit]):
+                return
+            cause = f"qubit '{qubit}' holds a state only if {self._alive[qubit]}"
+            remedy = "use it under that condition, or give it a state on the other branches"
+        elif qubit in self._freed_on_line:
+            line = self._freed_on_line[qubit]
+            cause = f"qubit '{qubit}' was freed" + (f" on line {line}" if line else "")
+            remedy = "prepare or load it again, or use 'measure', which keeps its qubits"
+        else:
+            cause = f"qubit '{qubit}' has no state yet"
+            remedy = f"put 'input {qubit}', 'prepare {qubit} |0>' or a 'load' before this"
+        raise InputError(cause, remedy, operation.place)
+
+    def _bear(self, birth: Birth) -> None:
+        before = self.alive_if(birth.qubit)
+        if not self.logic.exclusive(before, birth.condition):
+            cause = f"qubit '{birth.qubit}' may already hold a state"
+            raise InputError(cause, "read it first, or use another qubit", birth.place)
+        after = before | birth.condition
+        everywhere = before != NEVER and self.logic.implies(ALWAYS, after)
+        self._alive[birth.qubit] = ALWAYS if everywhere else after

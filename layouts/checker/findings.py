@@ -1,0 +1,52 @@
+"""What the checker reports, and what its geometric half hands to its logical half."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from ...ir.errors import PatchplanError
+from ...ir.operations import Operation
+from ..grid import Cell
+
+
+@dataclass(frozen=True, kw_only=True)
+class Finding:
+    """One fault. `kind` is a short fixed word; `message` sets expected against found."""
+
+    kind: str
+    message: str
+    stage: str
+    step: int
+    cell: Cell | None
+    line: int
+
+    def __str__(self) -> str:
+        where = [f"stage {self.stage}", f"step {self.step}"]
+        where += [f"cell {self.cell}"] if self.cell is not None else []
+        where += [f"line {self.line}"] if self.line else []
+        return f"{', '.join(where)}: {self.kind}: {self.message}"
+
+
+class CheckError(PatchplanError):
+    """A schedule that does not do what its program says."""
+
+    def __init__(self, *findings: Finding) -> None:
+        super().__init__(*findings)
+        self.findings = findings
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.findings))
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Performed:
+    """What one action does, as read from its cells and edges."""
+
+    operation: Operation
+    order: int
+    origin: tuple[int, ...]
+    step: int
+    cell: Cell | None
+    line: int
+    start_cycle: int
+    end_cycle: int
