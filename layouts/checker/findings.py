@@ -50,3 +50,13 @@ class Performed:
     line: int
     start_cycle: int
     end_cycle: int
+
+
+class Fault(Exception):
+    """A broken rule, raised where the stage, the step and the source line are not at hand."""
+
+    def __init__(self, kind: str, message: str, cell: Cell | None = None) -> None:
+        super().__init__(kind, message, cell)
+        self.kind = kind
+        self.message = message
+        self.cell = cell

@@ -1,0 +1,96 @@
+"""Which patch stands on each cell, and which actions use it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from ...ir.condition import Condition
+from ...ir.logic import Logic
+from ..grid import Cell, Rect
+from ..schedule import Patch, Stage
+from .entries import Entry
+from .findings import Fault
+from .shapes import Shape, shape_of
+
+
+class Board:
+    """A patch holds its cells on every branch. An action claims cells and patches on its own."""
+
+    def __init__(self, stage: Stage, logic: Logic) -> None:
+        self.grid = stage.grid
+        self.shapes: dict[str, Shape] = {}
+        self.placed_by: dict[str, Entry] = {}
+        self._table = stage.patches
+        self._logic = logic
+        self._dead = set(stage.grid.dead)
+        self._ports = set(stage.grid.ports)
+        self._by_index: dict[int, Shape] = {}
+        self._by_patch: dict[Patch, Shape] = {}
+        self._holder: dict[Cell, Shape] = {}
+        self._claims: dict[Cell | Shape, list[tuple[Entry, Condition]]] = {}
+
+    def shape(self, index: int) -> Shape:
+        if index not in self._by_index:
+            if not 0 <= index < len(self._table):
+                raise Fault("patch", f"there is no patch {index}; the stage has {len(self._table)}")
+            patch = self._table[index]
+            if patch not in self._by_patch:
+                self._by_patch[patch] = shape_of(patch, self.grid)
+            self._by_index[index] = self._by_patch[patch]
+        return self._by_index[index]
+
+    def find(self, index: int) -> Shape:
+        shape = self.shape(index)
+        standing = self.shapes.get(shape.qubit)
+        if standing is not shape:
+            found = "no patch" if standing is None else f"another patch, at {standing.cells[0]}"
+            message = f"expected patch {index} in place, but '{shape.qubit}' has {found}"
+            raise Fault("absent", message, shape.cells[0])
+        return shape
+
+    def place(self, shape: Shape, entry: Entry) -> None:
+        if shape.qubit in self.shapes:
+            raise Fault("lifetime", f"'{shape.qubit}' already has a patch", shape.cells[0])
+        self.require_free(shape.cells)
+        self.shapes[shape.qubit] = shape
+        self.placed_by[shape.qubit] = entry
+        self._holder.update(dict.fromkeys(shape.cells, shape))
+
+    def remove(self, shape: Shape) -> None:
+        del self.shapes[shape.qubit]
+        for cell in shape.cells:
+            del self._holder[cell]
+
+    def require_free(self, cells: Iterable[Cell]) -> None:
+        rows, columns = len(self.grid.rows), len(self.grid.columns)
+        for cell in cells:
+            if not (0 <= cell[0] < rows and 0 <= cell[1] < columns):
+                raise Fault("cell", f"the cell is outside the grid of {rows} by {columns}", cell)
+            if cell in self._dead:
+                raise Fault("cell", "the cell is dead", cell)
+            if cell in self._holder:
+                message = f"expected a free cell, found the patch of '{self._holder[cell].qubit}'"
+                raise Fault("overlap", message, cell)
+
+    def require_port(self, block: Rect) -> None:
+        for cell in block.cells:
+            if cell not in self._ports:
+                raise Fault("port", "a state arrives at a port, and this cell is none", cell)
+        spare_rows = len(self.grid.rows) - block.row - block.rows
+        spare_columns = len(self.grid.columns) - block.column - block.columns
+        if min(block.row, block.column, spare_rows, spare_columns) > 0:
+            raise Fault("port", "a port must be on the border", block.cells[0])
+
+    def claim(self, used: Iterable[Cell | Shape], entry: Entry, condition: Condition) -> None:
+        """Only timed actions keep their claims, until `release`."""
+        for thing in used:
+            for other, other_condition in self._claims.get(thing, ()):
+                if not self._logic.exclusive(condition, other_condition):
+                    cell = thing.cells[0] if isinstance(thing, Shape) else thing
+                    name = f"the patch of '{thing.qubit}'" if isinstance(thing, Shape) else "a cell"
+                    raise Fault("overlap", f"{entry} shares {name} with {other}", cell)
+            if entry.action.timing == "during":
+                self._claims.setdefault(thing, []).append((entry, condition))
+
+    def release(self) -> None:
+        self._claims.clear()

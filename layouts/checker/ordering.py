@@ -1,0 +1,101 @@
+"""Time against `order`: gadgets, exchanges of actions, and pins."""
+
+from __future__ import annotations
+
+from bisect import bisect_left, insort
+from collections import defaultdict
+from collections.abc import Sequence
+from itertools import groupby, pairwise
+
+from ...ir.condition import Condition
+from ...ir.logic import Logic
+from ...ir.operations import Correct, Measure, Rotate
+from ...ir.pauli import LETTERS, Pauli
+from ...ir.program import Program
+from .entries import Entry
+
+# Stands for the letter of an action that commutes with nothing on its qubit.
+_BARRIER = "*"
+
+
+def in_program_order(entries: Sequence[Entry], protocol: Program) -> list[Entry]:
+    ordered = sorted(entries, key=_order)
+    for first, second in pairwise(ordered):
+        if _order(first) == _order(second):
+            raise second.error("order", f"{first} has the same order, {_order(first)}")
+    seen: set[tuple[int, ...]] = set()
+    for origin, gadget in groupby(ordered, key=lambda entry: entry.action.origin):
+        entry, count = next(gadget), len(protocol.operations)
+        if len(set(origin)) < len(origin) or not all(0 <= index < count for index in origin):
+            message = f"expected different indices below {count} in the origin"
+            raise entry.error("origin", f"{message}, found {list(origin[:8])}")
+        if origin in seen:
+            raise entry.error("order", "the actions of one origin must be consecutive in order")
+        seen.add(origin)
+    return ordered
+
+
+def _order(entry: Entry) -> int:
+    return entry.action.order or 0
+
+
+def check_exchanges(entries: Sequence[Entry], logic: Logic) -> None:
+    """Each action, in time order, against those that have overtaken it.
+
+    Only an action with another letter on a shared qubit can fail to commute with it. Of those
+    with one product and one condition, the latest in order stands for all.
+    """
+    by_order = {_order(entry): entry for entry in entries}
+    done: dict[tuple[str, str], list[int]] = defaultdict(list)
+    latest: dict[tuple[Pauli, Condition], int] = {}
+    for entry in entries:
+        operation, order = entry.operation, _order(entry)
+        if operation is None or isinstance(operation, Correct):
+            continue
+        pauli = _commuting_product(entry)
+        keys = [(qubit, pauli.letters[qubit] if pauli else _BARRIER) for qubit in operation.qubits]
+        overtaking: set[int] = set()
+        for qubit, own in keys:
+            for letter in (*LETTERS, _BARRIER):
+                if (letter != own or pauli is None) and (orders := done.get((qubit, letter))):
+                    overtaking.update(orders[bisect_left(orders, order) :])
+        for other in (by_order[later] for later in sorted(overtaking)):
+            theirs = _commuting_product(other)
+            commute = pauli is not None and theirs is not None and pauli.commutes_with(theirs)
+            if not commute and not logic.exclusive(entry.condition, other.condition):
+                message = f"expected {entry} before {other}, with which it does not commute"
+                raise entry.error("order", f"{message}; that runs first, in step {other.step}")
+        if pauli is not None:
+            twin = latest.get((pauli, entry.condition), -1)
+            if twin > order:
+                continue
+            latest[pauli, entry.condition] = order
+            for key in keys if twin >= 0 else ():
+                del done[key][bisect_left(done[key], twin)]
+        for key in keys:
+            insort(done[key], order)
+
+
+def _commuting_product(entry: Entry) -> Pauli | None:
+    return entry.operation.pauli if isinstance(entry.operation, Measure | Rotate) else None
+
+
+def check_pins(entries: Sequence[Entry], protocol: Program) -> None:
+    pins = {i: op.pinned_step for i, op in enumerate(protocol.operations) if op.pinned_step}
+    anchors: dict[int, list[Entry]] = defaultdict(list)
+    for entry in entries if pins else ():
+        if entry.action.patches or entry.action.result is not None:
+            for index in entry.action.origin:
+                if index in pins:
+                    anchors[index].append(entry)
+    for index, candidates in anchors.items():
+        anchor = min(candidates, key=_anchor_rank)
+        if anchor.step != pins[index]:
+            line = protocol.operations[index].place.line
+            message = f"line {line} is pinned to step {pins[index]}, found in step {anchor.step}"
+            raise anchor.error("pin", message)
+
+
+def _anchor_rank(entry: Entry) -> tuple[bool, bool, int]:
+    action = entry.action
+    return action.kind not in ("merge", "fuse", "inject"), action.timing != "during", entry.position
