@@ -1,11 +1,11 @@
-"""Time against `order`: gadgets, exchanges of actions, and pins."""
+"""Time against `order`: exchanges of actions, and pins."""
 
 from __future__ import annotations
 
 from bisect import bisect_left, insort
 from collections import defaultdict
 from collections.abc import Sequence
-from itertools import groupby, pairwise
+from itertools import pairwise
 
 from ...ir.condition import Condition
 from ...ir.logic import Logic
@@ -18,20 +18,11 @@ from .entries import Entry
 _BARRIER = "*"
 
 
-def in_program_order(entries: Sequence[Entry], protocol: Program) -> list[Entry]:
+def in_program_order(entries: Sequence[Entry]) -> list[Entry]:
     ordered = sorted(entries, key=_order)
     for first, second in pairwise(ordered):
         if _order(first) == _order(second):
             raise second.error("order", f"{first} has the same order, {_order(first)}")
-    seen: set[tuple[int, ...]] = set()
-    for origin, gadget in groupby(ordered, key=lambda entry: entry.action.origin):
-        entry, count = next(gadget), len(protocol.operations)
-        if len(set(origin)) < len(origin) or not all(0 <= index < count for index in origin):
-            message = f"expected different indices below {count} in the origin"
-            raise entry.error("origin", f"{message}, found {list(origin[:8])}")
-        if origin in seen:
-            raise entry.error("order", "the actions of one origin must be consecutive in order")
-        seen.add(origin)
     return ordered
 
 

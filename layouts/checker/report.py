@@ -11,6 +11,7 @@ from ...ir.validate import validate_size
 from ..grid import Rect
 from ..schedule import Schedule, Stage
 from .entries import Entry, list_entries, stage_error
+from .equivalence import check_meaning, check_promises
 from .findings import CheckError, Finding, Performed
 from .knowledge import check_bits
 from .ordering import check_exchanges, check_pins, in_program_order
@@ -35,8 +36,6 @@ class CheckReport:
 
 def check(schedule: Schedule) -> CheckReport:
     """Raises `CheckError` with the first fault of each faulty stage."""
-    from .equivalence import check_meaning, check_promises
-
     program = schedule.program
     validate_size(Size(schedule.distance, schedule.distance), NOWHERE)
     expected = [protocol.name for protocol in program.stages]
@@ -66,7 +65,7 @@ def performed_operations(schedule: Schedule, stage: Stage, protocol: Program) ->
     replay = Replay(stage, protocol, schedule.rules, schedule.distance)
     replay.run(steps)
     entries = [entry for entries in steps for entry in entries if entry.operation is not None]
-    check_bits(in_program_order(entries, protocol), schedule.rules.reaction_cycles)
+    check_bits(in_program_order(entries), schedule.rules.reaction_cycles)
     check_exchanges(entries, replay.logic)
     check_pins(entries, protocol)
     return [_performed(entry) for entry in entries]
