@@ -1,0 +1,86 @@
+"""Logical error rates from a physical one."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+from ..ir.errors import InputError
+from ..ir.operations import QUBITS_PER_GROUP
+
+# -ln(pass rate) / p against the length of the rotated row: a line through the rates sampled from
+# the circuits of Toshio et al. (arXiv:2408.14848), for lengths 5 to 27 and p from 1e-4 to 1e-3.
+_DETECTED_FAULTS_PER_QUBIT = 105.0
+_DETECTED_FAULTS_OFFSET = -16.0
+INJECTION_FIT_LENGTHS = (5, 27)
+INJECTION_FIT_MAX_P = 1e-3
+
+
+@dataclass(frozen=True)
+class NoiseModel:
+    """The formulas of Zhang et al. (arXiv:2509.23642) at physical error rate `p`.
+
+    For a fit of your own, set the fields, or subclass it and override any method.
+    """
+
+    p: float
+    threshold: float = 0.01
+    prefactor: float = 0.1
+    best_group_error_per_p: float = 2 / 15
+    noisy_group_error_per_p: float = 7 / 15
+
+    def __post_init__(self) -> None:
+        if not 0 < self.threshold <= 1:
+            raise InputError(f"the threshold cannot be {self.threshold}", "give it as, say, 0.01")
+        for name in ("prefactor", "best_group_error_per_p", "noisy_group_error_per_p"):
+            if not 0 <= getattr(self, name) < math.inf:
+                cause = f"{name} cannot be {getattr(self, name)}"
+                raise InputError(cause, "give a finite number that is not negative")
+        if not self.p >= 0:
+            cause = f"the physical error rate cannot be {self.p:g}"
+            raise InputError(cause, "give a probability, such as 1e-3")
+        if self.p >= self.threshold:
+            cause = (
+                f"p = {self.p:g} is at or above the threshold of {self.threshold:g}, "
+                "where a larger patch is no better than a small one"
+            )
+            raise InputError(cause, f"use a p below {self.threshold:g}, such as 1e-3")
+
+    def square_error(self, distance: int) -> float:
+        """P_L: X and Z errors together, per cycle, on a square patch of odd distance."""
+        return self.prefactor * math.pow(self.p / self.threshold, (distance + 1) / 2)
+
+    def x_error(self, dx: float, dz: float) -> float:
+        """Logical X errors per cycle on a dx x dz patch."""
+        return self._chains(int(dx), dx * dz)
+
+    def z_error(self, dx: float, dz: float) -> float:
+        return self._chains(int(dz), dx * dz)
+
+    def misread(self, face_data_qubits: float, cycles: int) -> float:
+        """A wrong outcome from a chain of faults along time, through a face of that area."""
+        return cycles * self._chains(cycles, face_data_qubits)
+
+    def group_error(self, *, noisy: bool) -> float:
+        """An undetected Z error on one three-qubit group of an injection."""
+        return self.p * (self.noisy_group_error_per_p if noisy else self.best_group_error_per_p)
+
+    def injection_pass_rate(self, dx: int, groups: int) -> float:
+        """How often no check sees a fault. Only the rows beside the rotated one are
+        post-selected, so the fit does not depend on dx."""
+        faults = _DETECTED_FAULTS_PER_QUBIT * QUBITS_PER_GROUP * groups + _DETECTED_FAULTS_OFFSET
+        return math.exp(-self.p * faults)
+
+    def _chains(self, weight: int, data_qubits: float) -> float:
+        """Shortest chains grow with the area; an even distance corrects half of the ties."""
+        odd = weight - 1 + weight % 2
+        share = 0.5 if odd == weight else 0.25
+        return share * self.square_error(odd) * data_qubits / odd**2
+
+
+def flip_probability(exposure: float) -> float:
+    """The chance of an odd number of faults when `exposure` are expected.
+
+    It equals the exposure to first order, and exposures add however they are split.
+    """
+    return -0.5 * math.expm1(-2 * exposure)

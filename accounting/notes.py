@@ -1,0 +1,74 @@
+"""What a reader must know before quoting a volume."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+from ..ir.operations import QUBITS_PER_GROUP, Inject
+from .attempt import Attempt
+from .budget import WRONG_STATE
+from .models import CostModel
+from .noise import INJECTION_FIT_LENGTHS, INJECTION_FIT_MAX_P, NoiseModel
+from .results import LoadedStates
+
+
+def notes_on(
+    tried: Sequence[Attempt],
+    loads: Sequence[LoadedStates],
+    model: CostModel,
+    noise: NoiseModel | None,
+) -> Iterator[str]:
+    if noise is None:
+        unpriced = ", and states loaded from outside are not priced" if loads else ""
+        yield f"No p is given: acceptance is ideal{unpriced}."
+    elif any(load.price is None for load in loads):
+        yield "Some loaded states are not priced: volume and error take them as free and perfect."
+    for attempt in tried:
+        yield from _on_stage(attempt, model)
+        if noise is not None:
+            yield from _on_errors(attempt, noise)
+    for price in (load.price for load in loads if load.price is not None):
+        if price.credit:
+            yield f"State costs are from {price.credit}."
+        yield from (f"Caution: {caution}." for caution in price.cautions)
+
+
+def _on_stage(attempt: Attempt, model: CostModel) -> Iterator[str]:
+    name, odds = attempt.stage.name, attempt.odds
+    if odds.acceptance == 0:
+        yield f"Stage {name} is never accepted, so it has no expected volume."
+    elif odds.acceptance is None:
+        yield f"Stage {name} is too large to simulate, so its acceptance is missing."
+    elif None in odds.chances.values():
+        yield f"Stage {name} is too large to tell how often its conditional loads run."
+    if attempt.program.inputs and odds.post_selects:
+        yield f"The acceptance of stage {name} is the mean over all input states."
+    if attempt.expected_loads and not model.pays_for_inputs(attempt.program):
+        yield f"Model {model.name} leaves out the volume of all that distillation {name} loads."
+    if attempt.overruns and not model.overruns:
+        yield f"Model {model.name} leaves out the pauses for overruns."
+
+
+def _on_errors(attempt: Attempt, noise: NoiseModel) -> Iterator[str]:
+    name, budget = attempt.stage.name, attempt.budget
+    if budget is None:
+        return
+    if budget.method == "union bound":
+        yield (
+            f"Stage {name} is too large to follow, or has no single pure output. Its infidelity is "
+            "an upper bound that takes every fault as fatal"
+            + (", and its acceptance may be a lower bound." if attempt.odds.post_selects else ".")
+        )
+    for stage, cause in budget.shares:
+        if cause == WRONG_STATE:
+            yield f"The output of stage {stage} is not the state that its load names."
+    shortest, longest = INJECTION_FIT_LENGTHS
+    for operation in attempt.program.operations:
+        if isinstance(operation, Inject):
+            yield "Injection's pass rate is fitted to square patches (Toshio, arXiv:2408.14848)."
+            length = QUBITS_PER_GROUP * operation.groups
+            if noise.p > INJECTION_FIT_MAX_P or not shortest <= length <= longest:
+                yield (
+                    f"Stage {name} is outside that fit's data, which has dz from {shortest} to "
+                    f"{longest} and p up to {INJECTION_FIT_MAX_P:g}."
+                )

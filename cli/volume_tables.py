@@ -1,0 +1,150 @@
+"""Summaries and volumes as tables. Every cell is plain text, so names are never read as markup."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+if TYPE_CHECKING:
+    from ..accounting import Summary, Volume
+    from ..accounting.summary import Extent
+
+_MAX_ROWS = 16
+_Cell = str | float | None
+
+
+def print_summary(console: Console, summary: Summary) -> None:
+    def figures(extent: Extent) -> list[_Cell]:
+        in_tiles = [extent.tiles, extent.steps, extent.tile_steps]
+        return [*in_tiles, extent.qubits, extent.cycles, extent.qubit_cycles]
+
+    columns = ["tiles", "steps", "tile-steps", "qubits", "cycles", "qubit-cycles"]
+    title = "Reserved volume (strict)"
+    if len(summary.stages) == 1:
+        rows = [[summary.stages[0].name, *figures(summary)]]
+        _print_table(console, title, ["stage", *columns], rows)
+        return
+    rows = [[stage.name, stage.runs, *figures(stage)] for stage in summary.stages]
+    _print_table(console, title, ["stage", "runs", *columns], rows, ["all", "", *figures(summary)])
+    note = "Stages show one attempt. 'all' has the largest stage's area, and sums over the runs"
+    console.print(Text(f"{note} needed when nothing fails.", style="dim"))
+
+
+def print_volume(console: Console, volume: Volume) -> None:
+    label = volume.model if volume.p is None else f"{volume.model}, p = {volume.p:g}"
+    _print_stages(console, volume, label)
+    if volume.loads:
+        _print_loads(console, volume, label)
+    chains: list[list[_Cell]] = [
+        [stage.name, chain.angle, chain.count, chain.probability, chain.expected_cycles]
+        for stage in volume.stages
+        for chain in stage.overruns
+    ]
+    if chains:
+        columns = ["stage", "angle", "count", "chance of each", "expected cycles"]
+        _print_table(console, "Overruns in one attempt", columns, chains, texts=2)
+    if volume.p is not None:
+        _print_errors(console, volume, label)
+    unpriced = "" if volume.all_states_priced else ", without the unpriced states"
+    total = f"Expected volume ({label}): {_number(volume.expected)} qubit-cycles{unpriced}"
+    if volume.outputs > 1:
+        total += f"; {_number(volume.expected_per_output)} for each of {volume.outputs} outputs"
+    console.print(Text(total, style="bold"))
+    if volume.p is not None:
+        error = f"Infidelity ({label}; {volume.error_method}): {_number(volume.infidelity)}"
+        if volume.outputs > 1 and volume.worst_output_infidelity is not None:
+            error += f"; worst single output {_number(volume.worst_output_infidelity)}"
+        console.print(Text(error, style="bold"))
+    for note in volume.notes:
+        console.print(Text(_printable(note), style="dim"))
+
+
+def _print_stages(console: Console, volume: Volume, label: str) -> None:
+    accepted = "ideal\nacceptance" if volume.p is None else "noisy\nacceptance"
+    columns = ["stage", "reserved\nper attempt", "active\nper attempt", accepted]
+    rows: list[list[_Cell]] = [
+        [stage.name, stage.reserved, stage.active, stage.acceptance, stage.attempts, stage.expected]
+        for stage in volume.stages
+    ]
+    priced = [load.qubit_cycles for load in volume.loads if load.price is not None]
+    if priced:
+        cost = None if None in priced else sum(part or 0.0 for part in priced)
+        rows.append(["(states)", "", "", "", "", cost])
+    total: list[_Cell] = ["all runs", volume.reserved, volume.active, "", "", volume.expected]
+    title = f"Volume in qubit-cycles ({label})"
+    _print_table(console, title, [*columns, "attempts", "expected"], rows, total)
+
+
+def _print_loads(console: Console, volume: Volume, label: str) -> None:
+    columns = ["stage", "angle", "made by", "reserved", "expected"]
+    priced = any(load.price for load in volume.loads)
+    rows = []
+    for load in volume.loads:
+        price = load.price
+        row: list[_Cell] = [load.stage, load.angle, price.name if price else "not priced"]
+        row += [load.reserved, load.expected]
+        if priced:
+            row += [price.infidelity, load.qubit_cycles] if price else ["", ""]
+        rows.append(row)
+    columns += ["infidelity", "qubit-cycles"] if priced else []
+    _print_table(console, f"States loaded from outside ({label})", columns, rows, texts=3)
+
+
+def _print_errors(console: Console, volume: Volume, label: str) -> None:
+    total = volume.infidelity
+    if total:
+        rows: list[list[_Cell]] = [
+            [share.stage, share.cause, share.infidelity, f"{share.infidelity / total:.1%}"]
+            for share in volume.errors
+        ]
+        columns = ["stage", "cause", "infidelity", "share"]
+        _print_table(console, f"Where the error comes from ({label})", columns, rows, texts=2)
+
+
+def _print_table(
+    console: Console,
+    title: str,
+    columns: Sequence[str],
+    rows: Sequence[Sequence[_Cell]],
+    total: Sequence[_Cell] | None = None,
+    *,
+    texts: int = 1,
+) -> None:
+    """The first `texts` columns hold words, and may wrap. A table with a total is never cut."""
+    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True, show_edge=False)
+    for index, column in enumerate(columns):
+        table.add_column(
+            Text(column), justify="left" if index < texts else "right", overflow="fold"
+        )
+    shown = rows if total or len(rows) <= _MAX_ROWS + 1 else rows[:_MAX_ROWS]
+    for row in shown:
+        table.add_row(*_texts(row))
+    if total:
+        table.add_row(*_texts(total), style="bold")
+    console.print(Text(_printable(title), style="bold"))
+    console.print(table)
+    if len(shown) < len(rows):
+        console.print(Text(f"and {len(rows) - len(shown)} more rows, in the JSON and the CSV"))
+    console.print()
+
+
+def _texts(row: Iterable[_Cell]) -> list[Text]:
+    return [Text(_printable(cell) if isinstance(cell, str) else _number(cell)) for cell in row]
+
+
+def _printable(text: str) -> str:
+    """A name from a user's table must not send control codes to the terminal."""
+    return "".join(character if character.isprintable() else " " for character in text)
+
+
+def _number(value: float | None) -> str:
+    if value is None:
+        return "unknown"
+    if isinstance(value, int) or 1000 <= value < 1e12:
+        return f"{round(value):,}"
+    return f"{value:.4g}"
