@@ -1,0 +1,45 @@
+"""Operators, states and counts as a paper prints them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from itertools import groupby
+
+from ..ir.angle import Angle
+from ..ir.pauli import Letter, Pauli
+from ..ir.writer import KET_OF
+from .text import KET_END, SOFT_BREAK, subscript, superscript
+
+
+def product(pauli: Pauli) -> str:
+    factors = (letter + subscript(qubit) for qubit, letter in pauli.letters.items())
+    return "−" * pauli.negative + (SOFT_BREAK.join(factors) or "1")
+
+
+def angle_text(angle: Angle) -> str:
+    if angle.pi_times is None:
+        return f"{angle.inexact_radians:.4g}".replace("-", "−")
+    text, _, power = str(angle).replace("*", "").replace("pi", "π").partition("^")
+    return text.replace("-", "−") + superscript(power)
+
+
+def basis_ket(basis: Letter, negative: bool) -> str:
+    return KET_OF[basis, negative].replace("-", "−").replace(">", KET_END)
+
+
+def resource_ket(angle: Angle, axis: str | None) -> str:
+    """exp(i angle axis)|+>, where the axis is Z unless the ket names it."""
+    return f"|{'Y ' * (axis == 'Y')}{angle_text(angle)}{KET_END}"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def ranges(numbers: Iterable[int]) -> str:
+    """Rising numbers in short, as in '0–3, 7'."""
+    stretches = (
+        [number for _, number in stretch]
+        for _, stretch in groupby(enumerate(numbers), lambda pair: pair[1] - pair[0])
+    )
+    return ", ".join(f"{s[0]}–{s[-1]}" if len(s) > 1 else str(s[0]) for s in stretches)

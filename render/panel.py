@@ -1,0 +1,114 @@
+"""The panels of one stage: a title, a scene and a caption for each step."""
+
+from __future__ import annotations
+
+from itertools import groupby
+
+from ..layouts.schedule import Action, Stage
+from . import looks
+from .captions import describe
+from .legend import sample
+from .notation import counted
+from .plane import Plane, pixels_per_qubit
+from .reading import patches_at_end, with_exchanges
+from .scene import BORDER_PX, Scene, look_of, merge_fill
+from .svg import FONT_SIZE, LINE_SPACING, MUTED, Box, Drawing, paragraph
+from .text import shorten, text_width
+from .views import View, views_of
+
+_LEAST_WIDTH_PX = 216
+_INDENT_PX = 19
+_MOST_TIMED_LINES = 12
+_MOST_LINES_EACH = 5
+_MOST_INSTANT_LINES = 9
+
+
+class Panels:
+    """Draws any step of a stage at one scale. `used` collects what a legend has to explain."""
+
+    def __init__(self, stage: Stage) -> None:
+        self.stage = stage
+        self.used: set[str] = set()
+        self.plane = Plane(stage.grid, pixels_per_qubit(stage))
+        self.width = max(_LEAST_WIDTH_PX, self.plane.whole.width + 2 * BORDER_PX)
+        self._exchanged = {
+            (number, action): exchanged
+            for number, action, exchanged in with_exchanges(stage)
+            if exchanged
+        }
+
+    def step(self, number: int) -> list[Drawing]:
+        """One panel, or one for each alternative if they share cells."""
+        step, views = self.stage.steps[number], views_of(self.stage, number)
+        time = "start"
+        if number:
+            time = f"{counted(step.cycles, 'cycle')}, from {step.start_cycle:,}"
+        panels = []
+        for index, view in enumerate(views, start=1):
+            detail = time if len(views) == 1 else f"view {index} of {len(views)}; {time}"
+            panel = self._panel(str(number), detail, view)
+            panel.place(self._caption(number, view), BORDER_PX, panel.height)
+            panels.append(panel)
+        return panels
+
+    def end(self) -> list[Drawing]:
+        """The patches that are left, unless the last step already shows just those."""
+        left = patches_at_end(self.stage, len(self.stage.steps) - 1)
+        if not left or set(left) == set(self.stage.steps[-1].patches):
+            return []
+        return [self._panel("End", f"after {counted(self.stage.cycles, 'cycle')}", View(left))]
+
+    def _panel(self, title: str, detail: str, view: View) -> Drawing:
+        panel = Drawing(self.width, 17, "panel")
+        panel.text((BORDER_PX, 8), title, size=14, bold=True)
+        x = BORDER_PX + text_width(title, 14, bold=True) + 7
+        panel.text((x, 9.3), shorten(detail, 10, self.width - x), size=10, colour=MUTED)
+        panel.append(Scene(self.stage, self.plane, view, self.used).draw())
+        return panel
+
+    def _caption(self, number: int, view: View) -> Drawing:
+        caption = Drawing(role="caption")
+        room = self.width - 2 * BORDER_PX
+        step = self.stage.steps[number]
+        timed = any(action.timing == "during" for action in step.actions)
+        if step.cycles and not timed:
+            caption.append(paragraph("wait", room))
+        for (timing, own_line), group in groupby(view.actions, _placing):
+            actions = list(group)
+            texts = [self._describe(number, action) for action in actions]
+            if not own_line:
+                lead = {"start": "First: ", "end": "Then: "}[timing] if step.cycles else ""
+                words = lead + "; ".join(texts)
+                part = paragraph(words, room, size=10, colour=MUTED, max_lines=_MOST_INSTANT_LINES)
+                caption.append(part, gap=2)
+                continue
+            for action, text in zip(actions[:_MOST_TIMED_LINES], texts, strict=False):
+                if 0 < action.cycles < step.cycles:
+                    text += f" ({counted(action.cycles, 'cycle')})"
+                caption.append(_bulleted(view, action, text, room), gap=2)
+            if len(actions) > _MOST_TIMED_LINES:
+                caption.append(paragraph(f"and {len(actions) - _MOST_TIMED_LINES} more", room))
+        return caption
+
+    def _describe(self, number: int, action: Action) -> str:
+        if set(f"{action.condition}{action.claim}".removeprefix("None!")) & set("!&|^"):
+            self.used.add("logic")
+        return describe(self.stage, action, self._exchanged.get((number, action), frozenset()))
+
+
+def _placing(action: Action) -> tuple[str, bool]:
+    return action.timing, action.timing == "during" or action.kind == "overrun"
+
+
+def _bulleted(view: View, action: Action, text: str, room: float) -> Drawing:
+    """The text after the mark that its action has in the scene."""
+    line = Drawing()
+    middle = FONT_SIZE * LINE_SPACING / 2
+    letter, kind = view.letters.get(action, ""), look_of(action)
+    if letter or action.condition is not None:
+        looks.tag(line, (7, middle), letter, conditional=action.condition is not None)
+    elif kind is not None:
+        fill = merge_fill(view, action) if kind == "merge" else None
+        line.place(sample(kind, Box.around((7, middle), 13, 11), fill=fill), 0, 0)
+    line.place(paragraph(text, room - _INDENT_PX, max_lines=_MOST_LINES_EACH), _INDENT_PX, 0)
+    return line
