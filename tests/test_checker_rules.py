@@ -113,7 +113,7 @@ def test_a_finding_says_where_and_sets_expected_against_found():
         ("overrun", {"result": 8}, ("port", 7, (1, 3), 15)),
         ("move", {"result": 2}, ("result", 7, (0, 2), 18)),
         ("move", {"condition": "m"}, ("field", 7, (1, 0), 18)),
-        ("settle", {}, ("listing", 1, (3, 0), 0)),
+        ("settle", {}, ("listing", 1, (3, 0), 4)),
         ("inject", {}, ("inject", 3, (3, 0), 6)),
         ("random", {}, ("bit", 3, (1, 0), 14)),
     ],

@@ -24,7 +24,7 @@ Moment = tuple[int, int]
 
 @dataclass(slots=True, eq=False, kw_only=True)
 class Entry:
-    """The replay fills in `operation`, and the `cell` of an action that has no patch."""
+    """The replay fills in `operation`, if the action has a meaning."""
 
     action: Action
     stage: str
@@ -49,16 +49,7 @@ class Entry:
 
     def error(self, kind: str, message: str, cell: Cell | None = None) -> CheckError:
         cell = cell or self.cell
-        return CheckError(
-            Finding(
-                kind=kind,
-                message=message,
-                stage=self.stage,
-                step=self.step,
-                cell=cell,
-                line=self.line,
-            )
-        )
+        return stage_error(self.stage, kind, message, step=self.step, cell=cell, line=self.line)
 
     def blame(self, fault: Fault | InputError) -> CheckError:
         if isinstance(fault, Fault):
@@ -66,10 +57,11 @@ class Entry:
         return self.error("field", fault.cause)
 
 
-def stage_error(stage: str, kind: str, message: str, *, step: int = 0) -> CheckError:
-    """A fault that belongs to no action."""
+def stage_error(
+    stage: str, kind: str, message: str, *, step: int = 0, cell: Cell | None = None, line: int = 0
+) -> CheckError:
     return CheckError(
-        Finding(kind=kind, message=message, stage=stage, step=step, cell=None, line=0)
+        Finding(kind=kind, message=message, stage=stage, step=step, cell=cell, line=line)
     )
 
 

@@ -1,4 +1,4 @@
-"""When each bit is known, and that nothing waits for less."""
+"""When each bit is known, and that none is used sooner."""
 
 from __future__ import annotations
 
@@ -8,6 +8,7 @@ from typing import NamedTuple
 from ...ir.operations import Correct, Fuse, Hadamard, OnPauli, Rotate, bit_written, bits_used
 from ...ir.pauli import Pauli
 from .entries import Entry, Moment
+from .findings import CheckError
 
 
 class _Wait(NamedTuple):
@@ -71,7 +72,6 @@ def check_bits(ordered: Sequence[Entry], reaction_cycles: int) -> None:
             if name not in writers:
                 raise entry.error("bit", f"bit '{name}' is used, but no earlier action measures it")
             writer = writers[name]
-            entry.cell = entry.cell or writer.cell
             if not operation.qubits or isinstance(operation, Correct):
                 measured = (writer.end_cycle, writer.position)
                 if entry.action.kind != "random" and measured > entry.start:
@@ -93,6 +93,6 @@ def check_bits(ordered: Sequence[Entry], reaction_cycles: int) -> None:
             known[written] = max(own, wait, sign)
 
 
-def _too_early(entry: Entry, what: str, moment: Moment) -> Exception:
+def _too_early(entry: Entry, what: str, moment: Moment) -> CheckError:
     when = "later in that cycle" if moment[0] == entry.start_cycle else f"at cycle {moment[0]}"
     return entry.error("early", f"{entry} starts at cycle {entry.start_cycle}, but {what} {when}")

@@ -15,8 +15,8 @@ from ..schedule import Stage
 from .actions import ActionReader
 from .board import Board
 from .entries import Entry, stage_error
-from .findings import CheckError, Fault, Finding
-from .shapes import Shape, corner
+from .findings import Fault
+from .shapes import Shape
 from .sizes import ProgramSizes
 
 # These change their patches on every branch.
@@ -153,12 +153,7 @@ class Replay:
     def _follow_states(self, entry: Entry) -> None:
         """No action meets a patch without a state, and none destroys a state that it skips."""
         operation, action, lifetimes = entry.operation, entry.action, self._lifetimes
-        if operation is None:
-            return
-        if isinstance(operation, Correct):
-            placed = [self._board.placed_by.get(qubit) for qubit in operation.qubits]
-            results = [e.action.result for e in placed if e and e.action.result is not None]
-            entry.cell = self._board.shape(results[0]).cells[0] if results else None
+        if operation is None or isinstance(operation, Correct):
             return
         if action.kind in ("hadamard", "fuse"):
             for qubit in operation.qubits:
@@ -188,21 +183,23 @@ class Replay:
             self._board.place(shapes[-1], entry)
 
     def _check_listing(self, number: int) -> None:
-        board, indices = self._board, self._stage.steps[number].patches
+        board, name, indices = self._board, self._stage.name, self._stage.steps[number].patches
         try:
             listed = {board.shape(index) for index in indices}
         except Fault as fault:
-            raise self._error(fault.kind, fault.message, number, fault.cell) from None
+            raise stage_error(
+                name, fault.kind, fault.message, step=number, cell=fault.cell
+            ) from None
         standing = set(board.shapes.values())
         for shape in sorted(listed ^ standing, key=lambda shape: (shape in listed, shape.cells)):
             state = "is listed but not in place" if shape in listed else "is missing from the list"
             message = f"the patch of '{shape.qubit}' {state}"
-            raise self._error("listing", message, number, shape.cells[0], shape.qubit)
+            raise stage_error(name, "listing", message, step=number, cell=shape.cells[0])
         if len(indices) > len(listed):
-            raise self._error("listing", "the step lists a patch twice", number, None)
+            raise stage_error(name, "listing", "the step lists a patch twice", step=number)
 
     def _finish(self, last: int) -> None:
-        board = self._board
+        board, name = self._board, self._stage.name
         for entry in self._turning.values():
             raise entry.error("turn", "the stage ends before the turn does")
         for entry in self._settled.values():
@@ -210,7 +207,6 @@ class Replay:
         for qubit in sorted(self._reader.exchanged):
             raise board.placed_by[qubit].error("hadamard", "no second hadamard undoes this one")
         for qubit in self._protocol.outputs:
-            shape = board.shapes.get(qubit)
             try:
                 self._lifetimes.require_alive(qubit, Operation())
                 self._sizes.check_output(board.shapes[qubit])
@@ -219,21 +215,10 @@ class Replay:
             except (Fault, InputError) as fault:
                 cause = fault.message if isinstance(fault, Fault) else fault.cause
                 line = self._protocol.output_place.line
-                cell = None if shape is None else shape.cells[0]
-                raise self._error("output", cause, last, cell, qubit, line) from None
-        for index, patch in enumerate(self._stage.patches):
+                cell = board.placed_by[qubit].cell if qubit in board.placed_by else None
+                raise stage_error(name, "output", cause, step=last, cell=cell, line=line) from None
+        for index in range(len(self._stage.patches)):
             try:
                 board.shape(index)
             except Fault as fault:
-                raise self._error(fault.kind, fault.message, last, corner(patch.block)) from None
-
-    def _error(
-        self, kind: str, message: str, step: int, cell: Cell | None, qubit: str = "", line: int = 0
-    ) -> CheckError:
-        """A fault of a patch, laid at the door of the action that last placed it."""
-        if (placer := self._board.placed_by.get(qubit)) is not None:
-            cell, line = cell or placer.cell, line or placer.line
-        name = self._stage.name
-        return CheckError(
-            Finding(kind=kind, message=message, stage=name, step=step, cell=cell, line=line)
-        )
+                raise stage_error(name, fault.kind, fault.message, cell=fault.cell) from None

@@ -14,6 +14,7 @@ from .entries import Entry, list_entries, stage_error
 from .equivalence import check_meaning, check_promises
 from .findings import CheckError, Finding, Performed
 from .knowledge import check_bits
+from .locating import located
 from .ordering import check_exchanges, check_pins, in_program_order
 from .replay import Replay
 
@@ -52,7 +53,7 @@ def check(schedule: Schedule) -> CheckReport:
             )
             reports.append(StageReport(name=stage.name, method=method))
         except CheckError as error:
-            findings += error.findings
+            findings += (located(finding, stage, protocol) for finding in error.findings)
     if findings:
         raise CheckError(*findings)
     return CheckReport(stages=tuple(reports), unverified_sources=check_promises(program))
