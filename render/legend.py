@@ -8,6 +8,7 @@ from . import looks
 from .looks import BOUNDARY_PEN, LOOKS, paint
 from .svg import MUTED, Box, Drawing, Pen, flow, paragraph
 
+CONDITION_SIGNS = "In conditions: ! not, & and, | or, ^ exclusive or."
 _SAMPLE = Box(0, 0, 28, 18)
 _MARKS = {
     "X": "X boundary",
@@ -71,5 +72,5 @@ def layout_legend(used: set[str], room: float) -> Drawing:
     order = ["X", "Z", *LOOKS, "read", "tag", "conditional"]
     note = "Sizes are dx×dz. Patches are to scale within a stage; narrow seams are widened."
     if "logic" in used:
-        note += " In conditions, ! is not, & is and, | is or and ^ is exclusive or."
+        note += f" {CONDITION_SIGNS}"
     return legend([(sample(kind), meanings[kind]) for kind in order if kind in used], room, note)
