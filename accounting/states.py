@@ -35,12 +35,21 @@ class NoisyState(NamedTuple):
             angle, error + x * shift + z * (1 - 2 * error), tilt * (1 - 2 * z) - x * turn
         )
 
-    def exposed(self, *, x: float = 0.0, z: float = 0.0) -> NoisyState:
-        """After independent X and Z faults with these exposures (rate times cycles)."""
+    def exposed(self, *, x: float = 0.0, y: float = 0.0, z: float = 0.0) -> NoisyState:
+        """After independent X, Y and Z faults with these exposures (rate times cycles)."""
         state = self.with_errors(x=flip_probability(x)) if x else self
+        if y:
+            flip, mirrored = flip_probability(y), state.with_errors(x=1.0)
+            error = state.infidelity + flip * (1 - mirrored.infidelity - state.infidelity)
+            state = NoisyState(state.angle, error, state.tilt - flip * (mirrored.tilt + state.tilt))
         flip = flip_probability(z)
         angle, error, tilt = state
         return NoisyState(angle, error + flip * (1 - 2 * error), tilt * (1 - 2 * flip))
+
+    def exposed_unfixed(self, k: int, *, x: float = 0.0, z: float = 0.0) -> NoisyState:
+        """`exposed`, for the output of k inputs before its phase is fixed. For even k the fix is a
+        quarter turn about X, which makes a Y of each earlier Z."""
+        return self.exposed(x=x, z=z) if k % 2 else self.exposed(x=x, y=z)
 
     def negated(self) -> NoisyState:
         """After a deliberate X."""
@@ -79,7 +88,7 @@ def fuse(states: Sequence[NoisyState], *, misread: float = 0.0) -> Accepted:
         return Accepted(states[0], 1.0)
     half = len(states) // 2
     left, right = _fold(states[:half], misread), _fold(states[half:][::-1], misread)
-    return _join(Accepted(left.state.exposed(z=misread), left.acceptance), right)
+    return _join(Accepted(left.state.exposed_unfixed(half, z=misread), left.acceptance), right)
 
 
 def fuse_equal(state: NoisyState, k: int, *, misread: float = 0.0) -> Accepted:
@@ -101,9 +110,9 @@ def input_angle(output_angle: float, k: int) -> float:
 
 def _fold(states: Sequence[NoisyState], misread: float) -> Accepted:
     fused = Accepted(states[0], 1.0)
-    for state in states[1:]:
+    for count, state in enumerate(states[1:], start=1):
         if misread:
-            fused = Accepted(fused.state.exposed(z=misread), fused.acceptance)
+            fused = Accepted(fused.state.exposed_unfixed(count, z=misread), fused.acceptance)
         fused = _join(fused, Accepted(state, 1.0))
     return fused
 
