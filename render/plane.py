@@ -14,7 +14,7 @@ from .svg import Box, Point
 # Seams are drawn wider than they are where a merge across one would not show.
 _SEAM_PX = 6.0
 _PATCH_PX, _LEAST_PATCH_PX = 52.0, 24.0
-_PANEL_AREA_PX = 250.0**2
+_PANEL_AREA_PX = 192.0**2
 _USUAL_WIDTH_PX, _USUAL_HEIGHT_PX, _LONGEST_PX = 900.0, 420.0, 2400.0
 
 # Cells and seams in one numbering: cell (r, c) is slot (2r, 2c), and odd numbers are seams.

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from .text import HIGH, KET_END, KET_END_SCALE, LOW, SCRIPT_SCALE, shorten, spans, text_width, wrap
+from .text import HIGH, KET_END, LOW, SCRIPT_SCALE, shorten, spans, text_width, wrap
 
 INK = "#1a1a1a"
 MUTED = "#555555"
@@ -17,13 +17,14 @@ LINE_SPACING = 1.4
 MARGIN = 16
 
 _FONTS = "DejaVu Sans, Verdana, Arial, sans-serif"
+_SYMBOL_FONTS = "DejaVu Sans, Segoe UI Symbol, Cambria Math, Apple Symbols, sans-serif"
 _NOT_XML = re.compile("[\x00-\x1f\ud800-\udfff\ufffe\uffff]")
 # Size and drop below the baseline, in ems.
 _SPAN_STYLE = {
     "": (1.0, 0.0),
     LOW: (SCRIPT_SCALE, 0.22),
     HIGH: (SCRIPT_SCALE, -0.33),
-    KET_END: (KET_END_SCALE, 0.2),
+    KET_END: (1.0, 0.0),
 }
 
 Point = tuple[float, float]
@@ -185,7 +186,9 @@ class Drawing:
 
     def _write(self, document: Any, parent: Any) -> None:
         for tag, attributes, content in self._elements:
-            node = document.text("") if tag == "text" else getattr(document, tag)()
+            # svgwrite takes a path's outline and a text's words only through their constructors.
+            first = {"path": [attributes.get("d")], "text": [""]}.get(tag, [])
+            node = getattr(document, tag)(*first)
             for name, value in attributes.items():
                 if value is not None:
                     node[name] = value if isinstance(value, str) else number(value)
@@ -206,7 +209,9 @@ def _write_spans(document: Any, node: Any, text: str) -> None:
     for mark, words in stretches:
         scale, drop = _SPAN_STYLE[mark]
         shift = [number((drop - level) * size)]
-        node.add(document.tspan(words, dy=shift, font_size=number(scale * size)))
+        span = node.add(document.tspan(words, dy=shift, font_size=number(scale * size)))
+        if mark == KET_END:
+            span["font-family"] = _SYMBOL_FONTS
         level = drop
 
 

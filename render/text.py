@@ -13,8 +13,8 @@ from itertools import groupby
 # A mark before a character sets it low or high, so that text can be cut between any two glyphs.
 LOW, HIGH = "\x01", "\x02"
 SCRIPT_SCALE = 0.8
-# Few fonts have the bracket of a ket. All have this quotation mark, which is set large instead.
-KET_END, KET_END_SCALE = "›", 1.6
+# The one glyph that text fonts may lack, so it gets a span of its own that names symbol fonts.
+KET_END = "⟩"
 # A place to break a line that leaves no trace if it is not used.
 SOFT_BREAK = "\x03"
 
@@ -28,7 +28,7 @@ _EM_OF = {
         ("ABKRVXZ", 0.71),
         ("csxz", 0.6),
         (" \xa0ijl'.,·", 0.37),
-        ("ftrIJ()[]|!:;/\\-›", 0.46),
+        ("ftrIJ()[]|!:;/\\-⟩", 0.46),
         ("^&+=<>#~−×→w", 0.84),
         ("mMW@%…", 1.0),
         (SOFT_BREAK, 0.0),
@@ -58,7 +58,7 @@ def spans(text: str) -> list[tuple[str, str]]:
 
 @lru_cache(maxsize=4096)
 def _glyph_em(glyph: str) -> float:
-    scale = SCRIPT_SCALE if len(glyph) > 1 else KET_END_SCALE if glyph == KET_END else 1
+    scale = SCRIPT_SCALE if len(glyph) > 1 else 1
     return scale * _EM_OF.get(glyph[-1], _OTHER_EM)
 
 
