@@ -98,9 +98,9 @@ class Branches:
             raise too_large(f"it needs more than {self.max_work:,} units of work")
 
     def _row_cost(self) -> int:
-        amplitudes = sum(factor.amplitudes.shape[1] for factor in self.factors)
+        amplitudes = sum(1 << len(factor.qubits) for factor in self.factors)
         flags = self.registers.table.shape[1] // 16
-        return amplitudes * self._price + self.weights.shape[1] + flags + WORK_PER_BRANCH
+        return int(amplitudes * self._price + self.weights.shape[1] + flags + WORK_PER_BRANCH)
 
     def _require_room(self, rows: int, row_cost: int) -> None:
         # An extended number is slower by more than it is larger.

@@ -158,6 +158,18 @@ def simulate_joint_sources(program: Program, *, max_work: int = MAX_WORK) -> dic
     return done
 
 
+def joint_states(program: Program, sources: Mapping[str, Simulation]) -> dict[str, State]:
+    """The output of each source that the program loads output by output."""
+    joint: dict[str, State] = {}
+    for load in program.operations:
+        if isinstance(load, Load) and load.source_output and load.source not in (None, *joint):
+            source = sources[load.source or ""]
+            _require_output(load, source)
+            output = source.output
+            joint[source.name] = output.likeliest if output.is_pure else output
+    return joint
+
+
 def check_promise(load: Load, source: Simulation) -> None:
     """Refuse a load whose source does not give the stated state at each of its outputs."""
     _require_output(load, source)
@@ -239,7 +251,7 @@ def _given_states(
     return states
 
 
-def _kept_bits(program: Program, keep: Collection[str] | Literal["all"]) -> tuple[str, ...]:
+def kept_bits_of(program: Program, keep: Collection[str] | Literal["all"]) -> tuple[str, ...]:
     bits = [name for op in program.operations if (name := bit_written(op)) is not None]
     if keep == "all":
         return tuple(bits)
@@ -262,13 +274,8 @@ def _simulate(
     inputs = _given_states(options.inputs, "an input", program.inputs)
     given = _given_states(options.loads, "a load", {load.qubit for load in loads.values()})
     loaded = {**fed, **{i: given[load.qubit] for i, load in loads.items() if load.qubit in given}}
-    keep = _kept_bits(program, options.keep)
-    joint: dict[str, State] = {}
-    for load in loads.values():
-        if load.source and load.source_output and load.source not in joint:
-            _require_output(load, sources[load.source])
-            output = sources[load.source].output
-            joint[load.source] = output.likeliest if output.is_pure else output
+    keep = kept_bits_of(program, options.keep)
+    joint = joint_states(program, sources)
 
     def run(arithmetic: Arithmetic, work: int) -> Evolution:
         with arithmetic.active():
