@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from itertools import pairwise
+from itertools import groupby, pairwise
 
 from ..ir.expressions import parse_angle, parse_condition, parse_pauli
 from ..ir.pauli import Pauli, uniform
@@ -12,6 +12,8 @@ from .notation import angle_text, basis_ket, counted, product, resource_ket
 from .reading import operator, subject
 
 _MOST_PAIRS_LISTED = 3
+_MOST_NAMES_LISTED = 12
+_NAMES = "\0"
 
 
 def _state(action: Action) -> str:
@@ -29,8 +31,11 @@ def patch_note(action: Action) -> str:
     return "H" if action.kind == "hadamard" and action.timing == "start" else ""
 
 
-def describe(stage: Stage, action: Action, exchanged: frozenset[str]) -> str:
-    text = _body(stage, action)
+def describe(
+    stage: Stage, action: Action, exchanged: frozenset[str], *, name: str | None = None
+) -> str:
+    """`name` stands in for that of the action's qubit."""
+    text = _body(stage, action, name)
     if action.bit is not None:
         text += f" →\xa0{action.bit}"
     if action.kind in ("merge", "overrun"):
@@ -40,7 +45,26 @@ def describe(stage: Stage, action: Action, exchanged: frozenset[str]) -> str:
     return text if action.condition is None else f"{text} if\xa0{action.condition}"
 
 
-def _body(stage: Stage, action: Action) -> str:
+def describe_instants(stage: Stage, actions: list[Action]) -> list[str]:
+    """Neighbours that differ only in their qubit are told together, as in 'input a, b'."""
+
+    def pattern(action: Action) -> str:
+        alike = action.kind in ("input", "prepare", "load", "hadamard")
+        return describe(stage, action, frozenset(), name=_NAMES if alike else None)
+
+    phrases = []
+    for text, group in groupby(actions, pattern):
+        if _NAMES not in text:
+            phrases += [text for _ in group]
+            continue
+        names = [subject(stage, action).qubit for action in group]
+        if len(names) > _MOST_NAMES_LISTED:
+            names = [*names[:3], "…", f"{names[-1]} ({len(names):,} in all)"]
+        phrases.append(text.replace(_NAMES, ", ".join(names)))
+    return phrases
+
+
+def _body(stage: Stage, action: Action, name: str | None) -> str:
     angle = angle_text(parse_angle(action.angle)) if action.angle else ""
     match action.kind:
         case "random":
@@ -56,17 +80,15 @@ def _body(stage: Stage, action: Action) -> str:
         case "fuse":
             return _fusion(stage, action)
     patch = subject(stage, action)
-    name, size = patch.qubit, f"{patch.dx}×{patch.dz}"
+    name, size = name or patch.qubit, f"{patch.dx}×{patch.dz}"
     match action.kind:
         case "prepare":
             return f"prepare {name} in {_state(action)}"
         case "load":
             output = f"[{action.source_output}]" if action.source_output else ""
-            verb = "load" if action.timing == "during" else "resident"
+            lead = f"load {name}" if action.timing == "during" else f"start with {name}"
             state = f" in {_state(action)}" if action.angle else ""
-            return f"{verb} {name}{state}" + (
-                f" from {action.source}{output}" * bool(action.source)
-            )
+            return f"{lead}{state}" + (f" from {action.source}{output}" * bool(action.source))
         case "settle":
             return f"prepare and check {name}"
         case "inject":

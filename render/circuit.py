@@ -12,7 +12,7 @@ from ..ir.lifetimes import Lifetimes
 from ..ir.program import Program
 from ..layouts.schedule import Schedule
 from .gates import BITS, HALF_HEIGHT_PX, Gate, gate_of, is_cut
-from .legend import CONDITION_SIGNS, legend
+from .legend import CONDITION_SIGNS, ket_meaning, legend
 from .looks import arrow_head
 from .lowered import lowered_operations
 from .notation import counted
@@ -26,13 +26,13 @@ _GAP_PX, _NAME_PX, _NOTE_PX = 12, 110, 104
 _NOTE_SIZE, _NOTE_PITCH_PX, _MOST_NOTE_LINES = 9.0, 11, 2
 _LEGEND = {
     "prepare": (Gate("prepare", {"q": f"|0{KET_END}"}), "prepare"),
-    "load": (Gate("load", {"q": f"|t{KET_END}"}), f"load exp(itZ)|+{KET_END}, made elsewhere"),
+    "load": (Gate("load", {"q": f"|t{KET_END}"}), "load a state made elsewhere"),
     "inject": (Gate("inject", {"q": "inject t"}), "k physical rotations by t, post-selected"),
     "measure": (Gate("measure", {"q": "P"}, "m"), "measure the product P; m = 1 for −1"),
     "read": (Gate("read", {"q": "P"}, "m"), "read a qubit and free it"),
     "rotate": (Gate("rotate", {"q": "P"}, "t"), "rotate by exp(itP)"),
     "overrun": (Gate("overrun", {"q": "P"}, "t"), "a rotation for which the stage pauses"),
-    "fuse": (Gate("fuse", {"q": "X"}, "fuse"), "keep if XX = +1 for all neighbours"),
+    "fuse": (Gate("fuse", {"q": "fuse"}), "fuse, and keep if every XX is +1"),
     "correct": (Gate("correct", {"q": "P"}), "Pauli correction, in software"),
     "require": (Gate("require", {"q": "keep if"}), "post-selection"),
     "conditional": (
@@ -77,7 +77,7 @@ def draw_circuit(
             operations, total = lowered_operations(compiled, MAX_OPERATIONS_DRAWN)
         circuits.append(_Circuit(protocol, operations, total))
     bands = [list(circuit.bands()) for circuit in circuits]
-    room = max(_LEAST_PAGE_PX, _LEAST_PAGE_PX, *(band.width for own in bands for band in own))
+    room = max(_LEAST_PAGE_PX, *(band.width for own in bands for band in own))
     sheet = Drawing(room)
     for circuit, own in zip(circuits, bands, strict=True):
         title = circuit.protocol.name + ", lowered" * lowered
@@ -227,4 +227,8 @@ def _legend(gates: list[Gate], room: float) -> Drawing:
             picture = Drawing(gate.width, 2 * HALF_HEIGHT_PX)
             gate.draw(picture, 0, {"q": HALF_HEIGHT_PX})
             entries.append((picture, meaning))
-    return legend(entries, room, CONDITION_SIGNS * bool(used & {"conditional", "require"}))
+    kets = [word for gate in gates if gate.kind == "load" for word in gate.words.values()]
+    axes = sorted({"Z" if ket.endswith(KET_END) else "Y" for ket in kets}, reverse=True)
+    notes = [f"{ket_meaning(axis)}." for axis in axes]
+    notes += [CONDITION_SIGNS] * bool(used & {"conditional", "require"})
+    return legend(entries, room, " ".join(notes))

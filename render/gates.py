@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from itertools import pairwise
 
 from ..ir import operations as ops
 from .captions import claim_text
 from .notation import angle_text, basis_ket, resource_ket
-from .svg import INK, MUTED, WHITE, Box, Drawing, Pen, number, polygon, polyline
+from .svg import INK, MUTED, WHITE, Box, Drawing, Pen, disc, number, polygon, polyline
 from .text import KET_END, shorten, text_width
 
 HALF_HEIGHT_PX = 12
@@ -74,6 +75,9 @@ class Gate:
             at = (box.right + tab.right) / 2 - rounded, y
             drawing.text(at, _cut(self.tab), size=TAB_SIZE, centred=True)
         drawing.path(_outline(self.kind, box), fill=fill, pen=pen, role=self.kind)
+        if self.kind == "fuse":
+            _draw_pairs(drawing, box, sorted(ys), sorted(heights.values()))
+            return
         for wire, y in heights.items():
             if wire in self.words:
                 colour = WHITE if self.kind == "require" else INK
@@ -83,6 +87,16 @@ class Gate:
                 )
             elif box.top < y < box.bottom:
                 drawing.line([(box.centre[0] - 1.5, y), (box.centre[0] + 1.5, y)], Pen(MUTED, 1))
+
+
+def _draw_pairs(drawing: Drawing, box: Box, members: list[float], wires: list[float]) -> None:
+    """A dot on each member and XX between neighbours, since a column of Xs is one product."""
+    x = box.centre[0]
+    for y in members:
+        drawing.path(disc((x, y), 3), fill=INK)
+    for y, below in pairwise(wires):
+        if y in members[:-1]:
+            drawing.text((x, (y + below) / 2), "XX", size=LETTER_SIZE, centred=True)
 
 
 def _cut(text: str) -> str:
@@ -124,7 +138,7 @@ def gate_of(operation: ops.Operation) -> Gate:
         case ops.Resize(qubit, size):
             return Gate("gate", {qubit: f"resize {size.dx}×{size.dz}"})
         case ops.Fuse(members):
-            return Gate("fuse", dict.fromkeys(members, "X"), "fuse")
+            return Gate("fuse", dict.fromkeys(members, "fuse"))
         case ops.Coin(bit):
             return Gate("gate", {BITS: "random"}, bit)
         case ops.Require(claim):

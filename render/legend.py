@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from . import looks
 from .looks import BOUNDARY_PEN, LOOKS, paint
 from .svg import MUTED, Box, Drawing, Pen, flow, paragraph
+from .text import KET_END, subscript
 
 CONDITION_SIGNS = "In conditions: ! not, & and, | or, ^ exclusive or."
 _SAMPLE = Box(0, 0, 28, 18)
@@ -67,10 +68,17 @@ def legend(entries: Iterable[tuple[Drawing, str]], room: float, note: str = "") 
     return drawing
 
 
+def ket_meaning(axis: str) -> str:
+    return f"|t{KET_END}{subscript('Y') * (axis == 'Y')}\xa0=\xa0exp(it{axis})|+{KET_END}"
+
+
 def layout_legend(used: set[str], room: float) -> Drawing:
     meanings = _MARKS | {kind: look.meaning for kind, look in LOOKS.items()}
     order = ["X", "Z", *LOOKS, "read", "tag", "conditional"]
     note = "Sizes are dx×dz. Patches are to scale within a stage; narrow seams are widened."
+    for axis in "ZY":
+        if f"{axis} ket" in used:
+            note += f" {ket_meaning(axis)}."
     if "logic" in used:
         note += f" {CONDITION_SIGNS}"
     return legend([(sample(kind), meanings[kind]) for kind in order if kind in used], room, note)

@@ -24,16 +24,16 @@ class Look(NamedTuple):
 
 
 LOOKS = {
-    "patch": Look("patch", "#fdf3d9"),
+    "patch": Look("patch", "#fbecc6"),
     "spare": Look("spare room of a patch", "#fffdf6"),
-    "free": Look("free cell", "#f0f0f0"),
+    "free": Look("free cell", "#f2f2f2"),
     "port": Look("port", "#dfe3e8"),
     "dead": Look("dead cell", "#bdbdbd", "cross", "#666666"),
     "merge": Look("merge, with a bar on each edge that it measures", MERGE_FILLS[0]),
     "fuse": Look("fusion", "#ece2f6", "crossed", "#a184c4"),
     "settle": Look("checks before injection", "#fff0e0", "upright", "#e0a060"),
     "inject": Look("injection", "#ffdcb8", "dots", "#b04e00"),
-    "load": Look("load", "#ffdf7e", "frame", "#8a6500"),
+    "load": Look("load", "#ffd45c", "frame", "#8a6500"),
     "grow": Look("grow", "#e2f3dc", "rising", "#5aa05a"),
     "move": Look("move", "#e2f3dc", "rising", "#5aa05a"),
     "turn": Look("turn", "#e2f3dc", "rising", "#5aa05a"),
@@ -127,7 +127,7 @@ def tag(drawing: Drawing, centre: Point, letter: str, *, conditional: bool) -> N
 def bar(drawing: Drawing, at: Point, heading: Point, length: float) -> None:
     """A stitch from a patch's boundary out into the region."""
     x, y = at
-    ends = [(x + heading[0] * reach, y + heading[1] * reach) for reach in (-2.5, length)]
+    ends = [(x + heading[0] * reach, y + heading[1] * reach) for reach in (-1.2, length)]
     drawing.line(ends, Pen("#12365e", 3.6, cap="round"))
 
 

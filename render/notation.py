@@ -28,8 +28,8 @@ def basis_ket(basis: Letter, negative: bool) -> str:
 
 
 def resource_ket(angle: Angle, axis: str | None) -> str:
-    """exp(i angle axis)|+>, where the axis is Z unless the ket names it."""
-    return f"|{'Y ' * (axis == 'Y')}{angle_text(angle)}{KET_END}"
+    """exp(i angle axis)|+>, where the axis is Z unless a subscript names it."""
+    return f"|{angle_text(angle)}{KET_END}" + subscript("Y") * (axis == "Y")
 
 
 def counted(count: int, noun: str) -> str:

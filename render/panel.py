@@ -6,20 +6,20 @@ from itertools import groupby
 
 from ..layouts.schedule import Action, Stage
 from . import looks
-from .captions import describe
+from .captions import describe, describe_instants
 from .legend import sample
 from .notation import counted
 from .plane import Plane, pixels_per_qubit
 from .reading import patches_at_end, with_exchanges
 from .scene import BORDER_PX, Scene, look_of, merge_fill
-from .svg import FONT_SIZE, LINE_SPACING, MUTED, Box, Drawing, paragraph
+from .svg import FONT_SIZE, LINE_SPACING, MUTED, Box, Drawing, flow, paragraph
 from .text import shorten, text_width
 from .views import View, views_of
 
 _LEAST_WIDTH_PX = 216
 _INDENT_PX = 19
-_MOST_TIMED_LINES = 12
-_MOST_LINES_EACH = 5
+_MOST_TIMED_LINES = 40
+_MOST_LINES_EACH = 8
 _MOST_INSTANT_LINES = 9
 
 
@@ -42,12 +42,13 @@ class Panels:
         step, views = self.stage.steps[number], views_of(self.stage, number)
         time = "start"
         if number:
-            time = f"{counted(step.cycles, 'cycle')}, from {step.start_cycle:,}"
+            end = step.start_cycle + step.cycles
+            time = f"{counted(step.cycles, 'cycle')} ({step.start_cycle}–{end})"
         panels = []
         for index, view in enumerate(views, start=1):
-            detail = time if len(views) == 1 else f"view {index} of {len(views)}; {time}"
+            detail = time if len(views) == 1 else f"case {index}/{len(views)}: {time}"
             panel = self._panel(str(number), detail, view)
-            panel.place(self._caption(number, view), BORDER_PX, panel.height)
+            panel.place(self._caption(number, view), BORDER_PX, panel.height + 2)
             panels.append(panel)
         return panels
 
@@ -70,30 +71,54 @@ class Panels:
         caption = Drawing(role="caption")
         room = self.width - 2 * BORDER_PX
         step = self.stage.steps[number]
-        timed = any(action.timing == "during" for action in step.actions)
-        if step.cycles and not timed:
+        self._note_notation(view)
+        if step.cycles and not any(action.timing == "during" for action in step.actions):
             caption.append(paragraph("wait", room))
         for (timing, own_line), group in groupby(view.actions, _placing):
-            actions = list(group)
-            texts = [self._describe(number, action) for action in actions]
-            if not own_line:
+            if own_line:
+                caption.append(self._list(number, view, list(group), room), gap=2)
+            else:
                 lead = {"start": "First: ", "end": "Then: "}[timing] if step.cycles else ""
-                words = lead + "; ".join(texts)
-                part = paragraph(words, room, size=10, colour=MUTED, max_lines=_MOST_INSTANT_LINES)
-                caption.append(part, gap=2)
-                continue
-            for action, text in zip(actions[:_MOST_TIMED_LINES], texts, strict=False):
-                if 0 < action.cycles < step.cycles:
-                    text += f" ({counted(action.cycles, 'cycle')})"
-                caption.append(_bulleted(view, action, text, room), gap=2)
-            if len(actions) > _MOST_TIMED_LINES:
-                caption.append(paragraph(f"and {len(actions) - _MOST_TIMED_LINES} more", room))
+                phrases = describe_instants(self.stage, list(group))
+                caption.append(_run_in(lead, phrases, room), gap=2)
         return caption
 
-    def _describe(self, number: int, action: Action) -> str:
-        if set(f"{action.condition}{action.claim}".removeprefix("None!")) & set("!&|^"):
-            self.used.add("logic")
-        return describe(self.stage, action, self._exchanged.get((number, action), frozenset()))
+    def _list(self, number: int, view: View, actions: list[Action], room: float) -> Drawing:
+        """A line for each action, in columns if there are many."""
+        columns = max(1, min(int(room // _LEAST_WIDTH_PX), len(actions) // 4))
+        listed = actions[: _MOST_TIMED_LINES * columns]
+        lines = []
+        for action in listed:
+            text = describe(self.stage, action, self._exchanged.get((number, action), frozenset()))
+            if 0 < action.cycles < self.stage.steps[number].cycles:
+                text += f" ({counted(action.cycles, 'cycle')})".replace(" c", "\xa0c")
+            lines.append(_bulleted(view, action, text, room / columns - 6 * (columns > 1)))
+            lines[-1].width = room / columns
+        if len(listed) < len(actions):
+            lines.append(paragraph(f"and {len(actions) - len(listed):,} more", room))
+        return flow(lines, room, gap_x=0, gap_y=2)
+
+    def _note_notation(self, view: View) -> None:
+        for action in view.actions:
+            claim = (action.claim or "").removeprefix("!")
+            if set(claim + (action.condition or "")) & set("!&|^"):
+                self.used.add("logic")
+            if action.kind == "load" and action.angle:
+                self.used.add(f"{action.basis or 'Z'} ket")
+
+
+def _run_in(lead: str, phrases: list[str], room: float) -> Drawing:
+    """As many whole phrases as fit in a few lines, and a count of the rest."""
+    left = _MOST_INSTANT_LINES * room
+    shown: list[str] = []
+    for phrase in phrases:
+        left -= text_width(phrase, 10)
+        if left < 0 and shown:
+            shown.append(f"and {len(phrases) - len(shown):,} more")
+            break
+        shown.append(phrase)
+    most = 2 * _MOST_INSTANT_LINES
+    return paragraph(lead + "; ".join(shown), room, size=10, colour=MUTED, max_lines=most)
 
 
 def _placing(action: Action) -> tuple[str, bool]:

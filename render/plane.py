@@ -6,15 +6,17 @@ import math
 from collections.abc import Iterable
 from itertools import groupby
 
-from ..layouts.grid import OFFSET, Cell, Grid, Rect, Side
+from ..layouts.grid import OFFSET, Cell, Grid, Length, Rect, Side, share_of_distance
 from ..layouts.schedule import Action, Patch, Stage
 from .reading import is_plain, plain_size, touched
 from .svg import Box, Point
 
 # Seams are drawn wider than they are where a merge across one would not show.
 _SEAM_PX = 6.0
-_PATCH_PX, _LEAST_PATCH_PX = 52.0, 24.0
-_PANEL_AREA_PX = 192.0**2
+_PATCH_PX = 56.0
+# The least that a label needs, along a patch's longer and its shorter side.
+_LABEL_PX = 30.0, 15.0
+_PANEL_SIDE_PX = 208.0
 _USUAL_WIDTH_PX, _USUAL_HEIGHT_PX, _LONGEST_PX = 900.0, 420.0, 2400.0
 
 # Cells and seams in one numbering: cell (r, c) is slot (2r, 2c), and odd numbers are seams.
@@ -25,12 +27,19 @@ def pixels_per_qubit(stage: Stage) -> float:
     """Large enough for labels in the patches, and beyond that no larger than suits a page."""
     grid = stage.grid
     width, height = grid.width_qubits(grid.whole), grid.height_qubits(grid.whole)
-    thinnest = min((min(patch.dx, patch.dz) for patch in stage.patches), default=grid.distance)
-    roomy = min(_PATCH_PX / thinnest, (_USUAL_WIDTH_PX - _SEAM_PX * len(grid.columns)) / width)
+
+    def filling(width_px: float, height_px: float) -> float:
+        spans = (width_px, width, len(grid.columns) - 1), (height_px, height, len(grid.rows) - 1)
+        return min(min(px / n, (px - _SEAM_PX * seams) / (n - seams)) for px, n, seams in spans)
+
+    sizes = {(patch.dx, patch.dz) for patch in stage.patches} or {(grid.distance,) * 2}
+    longer, shorter = min(map(max, sizes)), min(map(min, sizes))
+    roomy = min(_PATCH_PX / shorter, filling(_USUAL_WIDTH_PX, _USUAL_HEIGHT_PX))
     if max(width, height) < 3 * min(width, height):
-        roomy = min(roomy, math.sqrt(_PANEL_AREA_PX / (width * height)))
-    legible = min(_LEAST_PATCH_PX / thinnest, _LONGEST_PX / max(width, height))
-    return max(legible, min(roomy, _USUAL_HEIGHT_PX / height))
+        stretch = math.sqrt(width / height)
+        roomy = min(roomy, filling(_PANEL_SIDE_PX * stretch, _PANEL_SIDE_PX / stretch))
+    legible = max(_LABEL_PX[0] / longer, _LABEL_PX[1] / shorter)
+    return max(roomy, min(legible, _LONGEST_PX / max(width, height)))
 
 
 class Plane:
@@ -60,13 +69,25 @@ class Plane:
     def patch(self, patch: Patch) -> Box:
         """The patch at its true size, in the middle of its block."""
         block = self.block(patch.block)
-        rows, columns = self.grid.height_qubits(patch.block), self.grid.width_qubits(patch.block)
+        top, left, down, across = patch.block
+        rows = self._nominal_qubits(self.grid.rows[top : top + down])
+        columns = self._nominal_qubits(self.grid.columns[left : left + across])
         if is_plain(patch):
             height, width = plain_size(patch)
             shares = min(1, width / columns), min(1, height / rows)
         else:
             shares = (min(1, max(patch.dx, patch.dz) / min(rows, columns)),) * 2
         return Box.around(block.centre, block.width * shares[0], block.height * shares[1])
+
+    def _nominal_qubits(self, lengths: tuple[Length, ...]) -> float:
+        """Before shares of d are rounded up, so that a d x d patch fills two by two half tiles."""
+        pitches = (
+            length + 1 if isinstance(length, int) else self._pitch(length) for length in lengths
+        )
+        return max(1, sum(pitches) - 1)
+
+    def _pitch(self, share: str) -> float:
+        return float(share_of_distance(share) or 0) * (self.grid.distance + 1)
 
     def stretch(self, patch: Patch, side: Side, first: int, last: int) -> tuple[Point, Point]:
         """The ends of the boundary along the cells from `first` to `last` of one side."""

@@ -2,23 +2,22 @@
 
 from __future__ import annotations
 
-from collections import deque
-from itertools import groupby, pairwise
+from itertools import pairwise
 
 from ..layouts.grid import OFFSET, SIDES, Cell, Rect, Side
 from ..layouts.schedule import Action, Patch, Stage
 from . import looks
 from .captions import patch_note
-from .looks import BOUNDARY_PEN, LOOKS, MERGE_FILLS, paint
+from .looks import LOOKS, MERGE_FILLS, paint
+from .patches import draw_boundary, draw_label
 from .plane import Plane, around, outward
 from .reading import subject
-from .svg import INK, MUTED, Box, Drawing, Pen, Point, polyline
-from .text import shorten, text_width
+from .regions import pulled_tight, rim, way_through
+from .svg import MUTED, Box, Drawing, Pen, Point
 from .views import REGIONS, View
 
 # Room round the grid, for the arrows of ports.
 BORDER_PX = 8
-_LABEL_SIZES = (12.0, 10.5, 9.0, 8.0, 7.0)
 
 
 def look_of(action: Action) -> str | None:
@@ -44,6 +43,7 @@ class Scene:
         self._ground, self._bodies, self._marks = Drawing(), Drawing(), Drawing()
         self._look_of_qubit: dict[str, str] = {}
         self._notes: dict[str, str] = {}
+        self._kept: dict[str, Box] = {}
 
     def draw(self) -> Drawing:
         self._grid()
@@ -132,7 +132,7 @@ class Scene:
         else:
             port = plane.patch(subject(self._stage, action))
             self._paint([*boxes, port], "overrun")
-            self._marks.path(_outline([*boxes, port]), pen=looks.OVERRUN_PEN)
+            self._marks.path(rim([*boxes, port]), pen=looks.OVERRUN_PEN)
         for side, strip in strips:
             heading = outward(side)
             half = strip.width / 2 if heading[0] else strip.height / 2
@@ -155,34 +155,22 @@ class Scene:
         x, y = (sum(values) / len(centres) for values in zip(*centres, strict=True))
         room = Box.around((x, y), 2 * looks.TAG_RADIUS, 2 * looks.TAG_RADIUS)
         boxes = self._plane.region(action.cells)
-        if all(any(_holds(box, corner) for box in boxes) for corner in room.corners):
+        if all(any(box.holds(corner) for box in boxes) for corner in room.corners):
             return x, y
         return min(centres, key=lambda centre: abs(centre[0] - x) + abs(centre[1] - y))
 
     def _resize(self, action: Action) -> None:
         before, after = self._stage.patches[action.patches[0]], subject(self._stage, action)
-        old, new = self._plane.patch(before), self._plane.patch(after)
         growing = action.kind == "grow"
-        outer, inner = (new, old) if growing else (old, new)
-        strips = around(outer, inner)
-        # A shrink at the end of a step gives up part of a patch that is still drawn whole.
-        layer = self._marks if action.timing == "end" else self._ground
-        if action.timing == "end" and action.patches[0] not in self._view.patches:
-            return
-        if action.timing == "start" and action.result not in self._view.patches:
-            return
-        self._used.add(action.kind)
-        if action.timing == "end":
-            layer.box(inner, pen=Pen(LOOKS["shrink"].accent, 1.2), role="shrink")
-        else:
-            paint(layer, [outer], action.kind)
-            _boundary(layer, self._plane, after if growing else before, faint=True)
-        for side, strip in strips:
-            x, y = outward(side)
-            depth = strip.width if x else strip.height
-            # Outside the patch that is drawn, or close to its rim, where no label reaches.
-            if depth >= 7 and action.timing != "end":
-                looks.double_arrow(layer, strip.centre, (x, y) if growing else (-x, -y), depth - 2)
+        small, large = (before, after) if growing else (after, before)
+        inner, outer = self._plane.patch(small), self._plane.patch(large)
+        if action.patches[0] in self._view.patches and action.timing == "end":
+            # The patch is still drawn whole, so what it will give up goes on top of it.
+            self._kept[before.qubit] = inner
+        elif small in (self._stage.patches[index] for index in self._view.patches):
+            self._paint([outer], action.kind)
+            draw_boundary(self._ground, self._plane, large, faint=True)
+            _advance(self._ground, outer, inner, outwards=growing)
 
     def _move(self, action: Action) -> None:
         plane, target = self._plane, subject(self._stage, action)
@@ -190,10 +178,13 @@ class Scene:
         strips = self._strips(action)
         boxes = [*plane.region(action.cells), *(box for _, box in strips), plane.patch(target)]
         self._paint(boxes, "move")
-        _boundary(self._ground, plane, target, faint=True)
+        draw_boundary(self._ground, plane, target, faint=True)
         start, end = (plane.contacts(patch, action)[0][1].centre for patch in (source, target))
-        way = [plane.cell(cell).centre for cell in _way(source, target, action)]
-        looks.arrow(self._marks, [start, *way, end, plane.patch(target).centre])
+        way = [plane.cell(cell).centre for cell in way_through(source, target, action)]
+        points = [start, *way, end]
+        if len(source.block.cells) > 1:
+            points = pulled_tight(points, boxes)
+        looks.arrow(self._marks, [*points, plane.patch(target).centre])
 
     def _turn(self, action: Action) -> None:
         boxes = self._plane.region([*action.cells, *subject(self._stage, action).block.cells])
@@ -218,95 +209,19 @@ class Scene:
         box = self._plane.patch(patch)
         body = Drawing(role="qubit")
         paint(body, [box], kind)
-        _label(body, box, patch, self._notes.get(patch.qubit, ""), LOOKS[kind])
-        _boundary(body, self._plane, patch)
+        if (kept := self._kept.get(patch.qubit)) is not None:
+            self._used.add("shrink")
+            paint(body, [strip for _, strip in around(box, kept)], "shrink")
+            _advance(body, box, kept, outwards=False)
+            box = kept
+        draw_label(body, box, patch, self._notes.get(patch.qubit, ""), LOOKS[kind])
+        draw_boundary(body, self._plane, patch)
         self._bodies.place(body, 0, 0)
 
 
-def _holds(box: Box, point: Point) -> bool:
-    return box.left <= point[0] <= box.right and box.top <= point[1] <= box.bottom
-
-
-def _boundary(drawing: Drawing, plane: Plane, patch: Patch, *, faint: bool = False) -> None:
-    """Lines lie inside the patch, to leave the seams clear."""
-    lines = {"X": "", "Z": ""}
-    for side in SIDES:
+def _advance(drawing: Drawing, outer: Box, inner: Box, *, outwards: bool) -> None:
+    for side, strip in around(outer, inner):
         x, y = outward(side)
-        for letter, group in groupby(enumerate(patch.boundary(side)), lambda pair: pair[1]):
-            along = [at for at, _ in group]
-            depth = BOUNDARY_PEN[letter].width / 2
-            ends = plane.stretch(patch, side, along[0], along[-1])
-            lines[letter] += polyline((px - x * depth, py - y * depth) for px, py in ends)
-    for letter, outline in lines.items():
-        pen = BOUNDARY_PEN[letter]._replace(colour="#8c8c8c" if faint else INK)
-        drawing.path(outline, pen=pen, role=f"{letter.lower()}-boundary")
-
-
-def _label(drawing: Drawing, box: Box, patch: Patch, note: str, look: looks.Look) -> None:
-    """The name, then a note and the distances as far as there is room."""
-    room = box.inset(3.2)
-    sizes = [size for size in _LABEL_SIZES if size <= room.height + 2]
-    if not sizes:
-        return
-    fitting = (size for size in sizes if text_width(patch.qubit, size, bold=True) <= room.width)
-    size = next(fitting, 0)
-    bold = size > 0
-    size = size or sizes[-1]
-    lines = [(shorten(patch.qubit, size, room.width, bold=bold), size)]
-    for extra in (note, f"{patch.dx}×{patch.dz}" if patch.dx != patch.dz else ""):
-        small = next((s for s in (9.0, 8.0, 7.0) if text_width(extra, s) <= room.width), 0)
-        if extra and small and 1.25 * (small + sum(s for _, s in lines)) <= room.height:
-            lines.append((extra, small))
-    height = 1.25 * sum(size for _, size in lines)
-    x, y = box.centre[0], box.centre[1] - height / 2
-    if look.texture not in ("", "frame"):
-        width = max(text_width(*line, bold=line is lines[0]) for line in lines)
-        plate = Box.around(box.centre, min(width + 4, room.width), min(height + 1, room.height))
-        drawing.box(plate, fill=look.fill, radius=2)
-    for index, (text, size) in enumerate(lines):
-        at = x, y + 0.625 * size
-        drawing.text(at, text, size=size, centred=True, bold=bold and not index, colour=look.text)
-        y += 1.25 * size
-
-
-def _outline(boxes: list[Box]) -> str:
-    """The rim of the union of boxes."""
-    xs = sorted({round(x, 2) for box in boxes for x in (box.left, box.right)})
-    ys = sorted({round(y, 2) for box in boxes for y in (box.top, box.bottom)})
-    rim: dict[tuple[Point, Point], None] = {}
-    for top, bottom in pairwise(ys):
-        crossing = [box for box in boxes if box.top < (top + bottom) / 2 < box.bottom]
-        for left, right in pairwise(xs):
-            piece = Box(left, top, right, bottom)
-            if any(_holds(box, piece.centre) for box in crossing):
-                for start, end in pairwise([*piece.corners, piece.corners[0]]):
-                    if (end, start) in rim:
-                        del rim[end, start]
-                    else:
-                        rim[start, end] = None
-    return "".join(map(polyline, rim))
-
-
-def _way(source: Patch, target: Patch, action: Action) -> list[Cell]:
-    """A shortest chain of the region's cells from one patch's edge to the other's."""
-    cells = set(action.cells)
-
-    def beside(patch: Patch) -> list[Cell]:
-        own = set(patch.block.cells)
-        edges = (edge for edge in action.edges if edge[:2] in own)
-        facing = (Cell(r + OFFSET[side][0], c + OFFSET[side][1]) for r, c, side in edges)
-        return [cell for cell in facing if cell in cells]
-
-    goals = set(beside(target))
-    ways = {cell: [cell] for cell in beside(source)}
-    queue = deque(ways)
-    while queue:
-        cell = queue.popleft()
-        if cell in goals:
-            return ways[cell]
-        for down, right in OFFSET.values():
-            following = Cell(cell.row + down, cell.column + right)
-            if following in cells and following not in ways:
-                ways[following] = [*ways[cell], following]
-                queue.append(following)
-    return []
+        depth = strip.width if x else strip.height
+        if depth >= 7:
+            looks.double_arrow(drawing, strip.centre, (x, y) if outwards else (-x, -y), depth - 2)

@@ -63,6 +63,9 @@ class Box(NamedTuple):
         left, top, right, bottom = self
         return [(left, top), (right, top), (right, bottom), (left, bottom)]
 
+    def holds(self, point: Point) -> bool:
+        return self.left <= point[0] <= self.right and self.top <= point[1] <= self.bottom
+
     def inset(self, by: float) -> Box:
         return Box(self.left + by, self.top + by, self.right - by, self.bottom - by)
 
@@ -187,7 +190,7 @@ class Drawing:
     def _write(self, document: Any, parent: Any) -> None:
         for tag, attributes, content in self._elements:
             # svgwrite takes a path's outline and a text's words only through their constructors.
-            first = {"path": [attributes.get("d")], "text": [""]}.get(tag, [])
+            first = [attributes.get("d", "")] if tag in ("path", "text") else []
             node = getattr(document, tag)(*first)
             for name, value in attributes.items():
                 if value is not None:

@@ -22,9 +22,9 @@ _GLYPH = re.compile(f"[{LOW}{HIGH}]?.", re.DOTALL)
 _EM_OF = {
     character: em
     for characters, em in (
-        ('abcdeghknopqsuvxyz0123456789_*?{}$`"π–', 0.64),
+        ('abcdeghknopqsuvxyz0123456789_*?{}$`"–', 0.64),
         ("ABCDEFGHKLNOPQRSTUVXYZ", 0.79),
-        ("EFLPSTY", 0.69),
+        ("EFLPSTYπ", 0.69),
         ("ABKRVXZ", 0.71),
         ("csxz", 0.6),
         (" \xa0ijl'.,·", 0.37),

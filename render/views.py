@@ -44,7 +44,7 @@ def views_of(stage: Stage, number: int) -> list[View]:
             layers.append(layer := (set(), set()))
         layer[0].add(action)
         layer[1].update(claim)
-    # What has no condition runs beside every alternative. Instant actions are told once.
+    # What has no condition runs beside every alternative.
     views = [
         View(
             step.patches,
@@ -53,10 +53,10 @@ def views_of(stage: Stage, number: int) -> list[View]:
                 for action in actions
                 if action in members
                 or (action.timing == "during" and action.condition is None)
-                or (action not in claims and index == (action.timing == "end") * (len(layers) - 1))
+                or action not in claims
             ],
         )
-        for index, (members, _) in enumerate(layers)
+        for members, _ in layers
     ] + apart
     regions = [action for action in actions if action.kind in REGIONS]
     letters = {action: _letter(index) for index, action in enumerate(regions)}
