@@ -19,7 +19,11 @@ _NAMES = "\0"
 def _state(action: Action) -> str:
     if action.kind == "prepare":
         return basis_ket(action.basis or "Z", action.negative)
-    return resource_ket(parse_angle(action.angle), action.basis) if action.angle else ""
+    return _ket(action.angle, action.basis)
+
+
+def _ket(angle: str | None, axis: str | None) -> str:
+    return resource_ket(parse_angle(angle), axis) if angle else ""
 
 
 def patch_note(action: Action) -> str:
@@ -144,13 +148,21 @@ def footprint(stage: Stage) -> str:
 def supply(schedule: Schedule, stage: Stage) -> str:
     """What one attempt loads, and which stages load from this one."""
     loads = Counter(
-        (action.source, "" if action.source else _state(action), action.condition is not None)
+        (
+            action.source,
+            None if action.source else (action.angle, action.basis),
+            bool(action.condition),
+        )
         for step in stage.steps
         for action in step.actions
         if action.kind == "load"
     )
     parts = [
-        (f"{counted(count, 'state')} from {source}" if source else f"{count:,} × {state}")
+        (
+            f"{counted(count, 'state')} from {source}"
+            if state is None
+            else f"{count:,} × {_ket(*state)}"
+        )
         + " (conditional)" * conditional
         for (source, state, conditional), count in loads.items()
     ]
