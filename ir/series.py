@@ -46,8 +46,8 @@ class Series:
 
     def __str__(self) -> str:
         text = " ".join(
-            f"{'-' if coefficient < 0 else '+'} {self._term(powers, max(coefficient, -coefficient))}"
-            for powers, coefficient in self.terms.items()
+            f"{'-' if value < 0 else '+'} {self._term(powers, max(value, -value))}"
+            for powers, value in self.terms.items()
         )
         return text.removeprefix("+ ") or f"0 up to weight {self.order}"
 
