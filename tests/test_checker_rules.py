@@ -128,6 +128,7 @@ def test_a_broken_rule_is_found_where_it_is(kind, changes, expected):
     ("schedule", "kind"),
     [
         (replace(tour(), stages=()), "stage"),
+        (replace(tour(), program_text=tour().program_text.replace(" overrun", "")), "timing"),
         (with_stage(tour(), name="other"), "stage"),
         (with_stage(tour(), steps=()), "timing"),
         (with_grid(tour(), distance=7), "stage"),

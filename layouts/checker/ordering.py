@@ -1,4 +1,4 @@
-"""Time against `order`: exchanges of actions, and pins."""
+"""Time against `order`: exchanges of actions, overruns and pins."""
 
 from __future__ import annotations
 
@@ -69,6 +69,19 @@ def check_exchanges(entries: Sequence[Entry], logic: Logic) -> None:
 
 def _commuting_product(entry: Entry) -> Pauli | None:
     return entry.operation.pauli if isinstance(entry.operation, Measure | Rotate) else None
+
+
+def check_overruns(entries: Sequence[Entry], protocol: Program) -> None:
+    """An overrun reserves no time, so it must not stand in for a rotation that has to."""
+    origin_of_bit = {entry.action.bit: entry.action.origin for entry in entries}
+    asked = {i for i, op in enumerate(protocol.operations) if isinstance(op, Rotate) and op.overrun}
+    for entry in entries:
+        origin = entry.action.origin
+        if entry.action.kind != "overrun" or not asked.isdisjoint(origin):
+            continue
+        if not any(origin_of_bit[name] == origin for name in entry.condition.bits):
+            message = "the program asks for no overrun here, and it ends no chain of corrections"
+            raise entry.error("timing", message)
 
 
 def check_pins(entries: Sequence[Entry], protocol: Program) -> None:

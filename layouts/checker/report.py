@@ -15,7 +15,7 @@ from .equivalence import check_meaning, check_promises
 from .findings import CheckError, Finding, Performed
 from .knowledge import check_bits
 from .locating import located
-from .ordering import check_exchanges, check_pins, in_program_order
+from .ordering import check_exchanges, check_overruns, check_pins, in_program_order
 from .replay import Replay
 
 
@@ -68,6 +68,7 @@ def performed_operations(schedule: Schedule, stage: Stage, protocol: Program) ->
     entries = [entry for entries in steps for entry in entries if entry.operation is not None]
     check_bits(in_program_order(entries), schedule.rules.reaction_cycles)
     check_exchanges(entries, replay.logic)
+    check_overruns(entries, protocol)
     check_pins(entries, protocol)
     return [_performed(entry) for entry in entries]
 
