@@ -64,6 +64,7 @@ def parse_program(text: str, *, file: str = "<text>") -> Program:
             remedy = f"use it with 'load q ANGLE from {block.name}', or remove it"
             raise InputError(cause, remedy, block.place)
     object.__setattr__(main, "parsed_text", text)
+    object.__setattr__(main, "parsed_file", file)
     return main
 
 

@@ -29,8 +29,9 @@ class Program:
     distance: int | None = None
     paper_free: bool = False
     output_place: Place = field(default=NOWHERE, compare=False, repr=False)
-    # Not an argument, so that an edited copy cannot carry the text of its original.
+    # Not arguments, so that an edited copy cannot carry the text of its original.
     parsed_text: str | None = field(default=None, init=False, compare=False, repr=False)
+    parsed_file: str = field(default="", init=False, compare=False, repr=False)
 
     def __post_init__(self) -> None:
         validate_name(self.name, "protocol", NOWHERE)

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 from .condition import ALWAYS
 from .errors import InputError, Place, TooLargeError, suggest
 from .lifetimes import Lifetimes
-from .limits import MAX_DISTANCE
+from .limits import MAX_DISTANCE, MAX_PINNED_STEP
 from .operations import (
     Birth,
     Fuse,
@@ -96,8 +96,9 @@ def _validate_form(operation: Operation) -> None:
         raise InputError("'fuse' needs two or more different qubits", "name each once", place)
     if isinstance(operation, Resize):
         validate_size(operation.size, place)
-    if operation.pinned_step is not None and operation.pinned_step < 1:
-        raise InputError("steps are numbered from 1", "pin it to step 1 or later", place)
+    if operation.pinned_step is not None and not 1 <= operation.pinned_step <= MAX_PINNED_STEP:
+        cause = f"there is no step {operation.pinned_step}"
+        raise InputError(cause, f"pin it to a step from 1 to {MAX_PINNED_STEP:,}", place)
 
 
 def _validate_bits(operation: Operation, bits: set[str]) -> None:

@@ -13,12 +13,17 @@ ZEdges = Literal["north-south", "east-west"]
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Home:
-    """Where a qubit is born. A wide patch shows an X edge and a Z edge to the side `both_edges`."""
+    """Where a qubit is born or, with a `step`, where it is deformed to in that step.
+
+    A wide patch shows an X edge and a Z edge to the side `both_edges`. A qubit that is born more
+    than once takes its homes in order, and keeps the last.
+    """
 
     qubit: str
     block: Rect
     z_edges: ZEdges | None = None
     both_edges: Side | None = None
+    step: int | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -141,7 +141,7 @@ class Grid:
         columns = self.columns[rect.column : rect.column + rect.columns]
         rows = self.rows[rect.row : rect.row + rect.rows]
         width, height = (
-            sum((share_of_distance(length) or 0 for length in lengths), Fraction())
+            sum(filter(None, map(share_of_distance, lengths)), Fraction())
             for lengths in (columns, rows)
         )
         return width * height

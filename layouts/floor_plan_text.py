@@ -1,0 +1,247 @@
+"""The text form of floor plans, which people can draw."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from ..ir.errors import InputError, Place, suggest
+from ..ir.limits import MAX_PINNED_STEP
+from ..ir.validate import NAME_PATTERN
+from .floor_plan import FloorPlan, Home, ZEdges
+from .grid import SIDES, Cell, Grid, Length, Rect, data_qubits
+
+EVERY_STAGE = ""
+_CELL = re.compile(rf"(?P<owner>{NAME_PATTERN}|[.?!])?(?P<port>\*)?(?P<edges>[|=])?")
+_HEADING = re.compile(r"\s*([A-Za-z]+)\s*:")
+_PLACE = re.compile(
+    rf"(?P<qubit>{NAME_PATTERN}) (?P<row>\d{{1,6}}),(?P<column>\d{{1,6}})"
+    r"(?: (?P<rows>\d{1,6})x(?P<columns>\d{1,6}))?(?: (?P<edges>[|=]))?"
+    rf"(?: wide (?P<wide>{'|'.join(SIDES)}))?(?: @ ?(?P<step>\d{{1,6}}))?",
+    re.IGNORECASE,
+)
+_Z_EDGES: dict[str | None, ZEdges] = {"|": "east-west", "=": "north-south"}
+_MARKS = {z_edges: mark for mark, z_edges in _Z_EDGES.items()}
+_HEADINGS = ("columns", "rows", "place", "stage")
+_CELL_HELP = "separate cells by spaces; each is . (free), * (port), ? (slot), ! (dead) or a qubit"
+
+
+class _Word(NamedTuple):
+    text: str
+    place: Place
+
+
+@dataclass
+class _Section:
+    place: Place
+    drawing: list[list[_Word]] = field(default_factory=list)
+    widths: dict[str, list[_Word]] = field(default_factory=dict)
+    placings: list[list[_Word]] = field(default_factory=list)
+
+
+def parse_floor_plan(text: str, *, distance: int, file: str = "<text>") -> FloorPlan:
+    """A single plan, with no `stage:` line."""
+    sections = _split(text, file)
+    if set(sections) != {EVERY_STAGE}:
+        cause = "this holds plans for named stages"
+        raise InputError(cause, "pass the file as the layout instead", Place(file))
+    return _build(sections[EVERY_STAGE], distance, None)
+
+
+def parse_stage_plans(
+    text: str, *, distances: Mapping[str, int], qubits: Mapping[str, Collection[str]], file: str
+) -> dict[str, FloorPlan]:
+    """The plan of each stage that the text covers; the mappings describe the program's stages."""
+    sections = _split(text, file)
+    for name, section in sections.items():
+        if name != EVERY_STAGE and name not in distances:
+            remedy = suggest(name, distances, f"choose from {', '.join(distances)}")
+            raise InputError(f"the program has no stage '{name}'", remedy, section.place)
+    any_stage = {qubit for names in qubits.values() for qubit in names}
+    plans = {}
+    for name, distance in distances.items():
+        if name in sections:
+            plans[name] = _build(sections[name], distance, qubits[name])
+        elif EVERY_STAGE in sections:
+            plans[name] = _build(sections[EVERY_STAGE], distance, any_stage)
+    return plans
+
+
+def _split(text: str, file: str) -> dict[str, _Section]:
+    sections: dict[str, _Section] = {}
+    name = EVERY_STAGE
+    for number, line in enumerate(text.removeprefix("\ufeff").split("\n"), start=1):
+        line = line.partition("#")[0]
+        heading = _HEADING.match(line)
+        matches = re.compile(r"\S+").finditer(line, heading.end() if heading else 0)
+        words = [_Word(match[0], Place(file, number, match.start() + 1)) for match in matches]
+        key, place = heading[1].lower() if heading else "", Place(file, number, 1)
+        if heading and (key not in _HEADINGS or not words):
+            remedy = suggest(key, set(_HEADINGS) - {key}, "write 'columns: d d' or 'stage: NAME'")
+            raise InputError(f"cannot read this '{heading[1]}:' line", remedy, place)
+        if not words:
+            continue
+        if key == "stage":
+            name = " ".join(word.text for word in words)
+            if name in sections:
+                raise InputError(f"stage '{name}' has two plans", "keep one", place)
+        section = sections.setdefault(name, _Section(place))
+        if key in section.widths:
+            raise InputError(f"'{key}:' is given twice", "keep one", place)
+        if key in ("columns", "rows"):
+            section.widths[key] = words
+        elif key != "stage":
+            (section.placings if key else section.drawing).append(words)
+    for section in list(sections.values()) or [_Section(Place(file, 1, 1))]:
+        if not section.drawing:
+            raise InputError("the floor plan has no cells", "draw a row: a . * b", section.place)
+    return sections
+
+
+@contextmanager
+def _at(place: Place) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise type(error)(error.cause, error.remedy, place) from None
+
+
+def _build(section: _Section, distance: int, qubits: Collection[str] | None) -> FloorPlan:
+    width = len(section.drawing[0])
+    marked: dict[str, list[tuple[Cell, _Word]]] = {}
+    ports = []
+    for row, words in enumerate(section.drawing):
+        if len(words) != width:
+            cause = f"this row has {len(words)} cells and the first has {width}"
+            raise InputError(cause, f"make the rows equal; {_CELL_HELP}", words[-1].place)
+        for column, word in enumerate(words):
+            match = _CELL.fullmatch(word.text)
+            owner = (match and match["owner"]) or "."
+            if not match or (match["edges"] and owner in ".?!") or word.text.startswith("!*"):
+                raise InputError(f"cannot read the cell '{word.text}'", _CELL_HELP, word.place)
+            marked.setdefault(owner, []).append((Cell(row, column), word))
+            if match["port"]:
+                ports.append((Cell(row, column), word))
+    cells = {mark: tuple(cell for cell, _ in marked.pop(mark, [])) for mark in ".?!"}
+    columns = _lengths(section, "columns", width, distance)
+    rows = _lengths(section, "rows", len(section.drawing), distance)
+    with _at(section.place):
+        port_cells = tuple(cell for cell, _ in ports)
+        grid = Grid(
+            distance=distance, columns=columns, rows=rows, ports=port_cells, dead=cells["!"]
+        )
+    _check_ports(grid, ports)
+    homes = [(_drawn_home(qubit, drawn), drawn[0][1].place) for qubit, drawn in marked.items()]
+    homes += [(_placed_home(words, grid), words[0].place) for words in section.placings]
+    for home, place in homes:
+        if qubits is not None and home.qubit not in qubits:
+            remedy = suggest(home.qubit, qubits, _CELL_HELP)
+            raise InputError(f"the program has no qubit '{home.qubit}'", remedy, place)
+    name = re.split(r"[/\\]", section.place.file)[-1]
+    return FloorPlan(name=name, grid=grid, homes=tuple(home for home, _ in homes), slots=cells["?"])
+
+
+def _lengths(section: _Section, key: str, count: int, distance: int) -> tuple[Length, ...]:
+    words = section.widths.get(key, [_Word("d", section.place)])
+    if len(words) not in (1, count):
+        cause = f"{len(words)} widths are given for {count} {key}"
+        raise InputError(cause, "give one for each, or one for all", words[0].place)
+    lengths: list[Length] = []
+    for text, place in words:
+        lengths.append(int(text) if text.isdecimal() and len(text) < 20 else text.lower())
+        with _at(place):
+            data_qubits(lengths[-1], distance)
+    return tuple(lengths) * (count // len(words))
+
+
+def _check_ports(grid: Grid, ports: list[tuple[Cell, _Word]]) -> None:
+    """A port may be several cells deep, so a cell counts if ports lead from it to the border."""
+    cells = set(grid.ports)
+    for (row, column), word in ports:
+        lines = (
+            Rect(0, column, row + 1, 1),
+            Rect(row, column, len(grid.rows) - row, 1),
+            Rect(row, 0, 1, column + 1),
+            Rect(row, column, 1, len(grid.columns) - column),
+        )
+        if not any(cells.issuperset(line.cells) for line in lines):
+            remedy = "move it to the outermost row or column"
+            raise InputError("this port is not on the border", remedy, word.place)
+
+
+def _drawn_home(qubit: str, drawn: list[tuple[Cell, _Word]]) -> Home:
+    cells = tuple(cell for cell, _ in drawn)
+    first, last = cells[0], cells[-1]
+    block = Rect(*first, last.row - first.row + 1, last.column - first.column + 1)
+    marks = {word.text[-1] for _, word in drawn} & {"|", "="}
+    if block.cells != cells or len(marks) > 1:
+        cause = f"the cells of '{qubit}' do not form one rectangle with one orientation"
+        raise InputError(cause, "draw it once, as a block", drawn[-1][1].place)
+    return Home(qubit=qubit, block=block, z_edges=_Z_EDGES.get(next(iter(marks), None)))
+
+
+def _placed_home(words: list[_Word], grid: Grid) -> Home:
+    match = _PLACE.fullmatch(" ".join(word.text for word in words).replace(", ", ","))
+    if match is None:
+        remedy = "write it as: place: NAME ROW,COLUMN [ROWSxCOLUMNS] [| or =] [wide SIDE] [@ STEP]"
+        raise InputError("cannot read this placement", remedy, words[0].place)
+    block = Rect(*(int(match[key] or 1) for key in Rect._fields))
+    if not grid.contains(block) or not set(block.cells).isdisjoint(grid.dead):
+        cause = f"the place of '{match['qubit']}' is off the grid or on a dead cell"
+        raise InputError(cause, "rows and columns count from 0", words[0].place)
+    step = None if match["step"] is None else int(match["step"])
+    if step is not None and not 1 <= step <= MAX_PINNED_STEP:
+        remedy = f"use a step from 1 to {MAX_PINNED_STEP:,}"
+        raise InputError(f"there is no step {step}", remedy, words[-1].place)
+    return Home(
+        qubit=match["qubit"],
+        block=block,
+        z_edges=_Z_EDGES.get(match["edges"]),
+        both_edges=next((side for side in SIDES if side == (match["wide"] or "").lower()), None),
+        step=step,
+    )
+
+
+def format_floor_plan(plan: FloorPlan) -> str:
+    grid = plan.grid
+    owners = dict.fromkeys(plan.slots, "?") | dict.fromkeys(grid.dead, "!")
+    marks: dict[Cell, str] = {}
+    placings = []
+    named: set[str] = set()
+    for home in plan.homes:
+        mark = (home.z_edges and _MARKS[home.z_edges]) or ""
+        cells = home.block.cells
+        plain = not (home.both_edges or home.step or home.qubit in named)
+        if plain and owners.keys().isdisjoint(cells):
+            owners |= dict.fromkeys(cells, home.qubit)
+            marks |= dict.fromkeys(cells, mark)
+        else:
+            row, column, rows, columns = home.block
+            words = [f"place: {home.qubit} {row},{column}", f"{rows}x{columns}" * (len(cells) > 1)]
+            words += [mark, f"wide {home.both_edges}" * bool(home.both_edges)]
+            placings.append(" ".join(filter(None, [*words, f"@ {home.step}" * bool(home.step)])))
+        named.add(home.qubit)
+    ports = set(grid.ports)
+    texts = {
+        cell: owners.get(cell, "") + "*" * (cell in ports) + marks.get(cell, "") or "."
+        for cell in grid.whole.cells
+    }
+    pitch = max(map(len, texts.values()))
+    lines = [
+        f"{key}: {' '.join(map(str, lengths if len(set(lengths)) > 1 else lengths[:1]))}"
+        for key, lengths in (("columns", grid.columns), ("rows", grid.rows))
+        if set(lengths) != {"d"}
+    ]
+    for row in range(len(grid.rows)):
+        cells = Rect(row, 0, 1, len(grid.columns)).cells
+        lines.append(" ".join(texts[cell].ljust(pitch) for cell in cells).rstrip())
+    return "".join(f"{line}\n" for line in lines + placings)
+
+
+def format_stage_plans(plans: Mapping[str, FloorPlan]) -> str:
+    if len(plans) == 1:
+        return format_floor_plan(*plans.values())
+    return "\n".join(f"stage: {name}\n{format_floor_plan(plan)}" for name, plan in plans.items())
