@@ -8,7 +8,7 @@ from itertools import groupby, pairwise
 from ..ir.expressions import parse_angle, parse_condition, parse_pauli
 from ..ir.pauli import Pauli, uniform
 from ..layouts.schedule import Action, Schedule, Stage
-from .notation import angle_text, basis_ket, counted, product, resource_ket
+from .notation import angle_text, basis_ket, brief, counted, product, resource_ket
 from .reading import operator, subject
 
 _MOST_PAIRS_LISTED = 3
@@ -46,7 +46,7 @@ def describe(
         meant = operator(stage, action, exchanged)
         if meant != operator(stage, action):
             text += f" (the program's {product(meant)})"
-    return text if action.condition is None else f"{text} if\xa0{action.condition}"
+    return brief(text if action.condition is None else f"{text} if\xa0{action.condition}")
 
 
 def describe_instants(stage: Stage, actions: list[Action]) -> list[str]:
@@ -64,7 +64,7 @@ def describe_instants(stage: Stage, actions: list[Action]) -> list[str]:
         names = [subject(stage, action).qubit for action in group]
         if len(names) > _MOST_NAMES_LISTED:
             names = [*names[:3], "…", f"{names[-1]} ({len(names):,} in all)"]
-        phrases.append(text.replace(_NAMES, ", ".join(names)))
+        phrases.append(text.replace(_NAMES, brief(", ".join(names))))
     return phrases
 
 

@@ -15,7 +15,7 @@ from .gates import BITS, HALF_HEIGHT_PX, Gate, gate_of, is_cut
 from .legend import CONDITION_SIGNS, ket_meaning, legend
 from .looks import arrow_head
 from .lowered import lowered_operations
-from .notation import counted
+from .notation import brief, counted
 from .reading import choose_stages
 from .svg import INK, MUTED, Drawing, Pen, Svg, heading, paragraph
 from .text import KET_END, shorten, text_width, wrap
@@ -151,7 +151,7 @@ class _Circuit:
 
     def _footnote(self, text: str) -> str:
         mark = f"[{len(self.footnotes) + 1}]"
-        self.footnotes.append(f"{mark} {text}")
+        self.footnotes.append(f"{mark} {brief(text)}")
         return mark
 
     def bands(self) -> Iterator[Drawing]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable
 from itertools import groupby
 
@@ -11,8 +12,16 @@ from ..ir.writer import KET_OF
 from .text import KET_END, SOFT_BREAK, subscript, superscript
 
 
+_LONG_NAME = re.compile(r"([\w.]{10})[\w.]{5,}([\w.]{14})")
+
+
+def brief(text: str) -> str:
+    """With the middles of very long names dropped, so that the words round them survive."""
+    return _LONG_NAME.sub(r"\1…\2", text)
+
+
 def product(pauli: Pauli) -> str:
-    factors = (letter + subscript(qubit) for qubit, letter in pauli.letters.items())
+    factors = (letter + subscript(brief(qubit)) for qubit, letter in pauli.letters.items())
     return "−" * pauli.negative + (SOFT_BREAK.join(factors) or "1")
 
 

@@ -43,7 +43,7 @@ class Scene:
         self._ground, self._bodies, self._marks = Drawing(), Drawing(), Drawing()
         self._look_of_qubit: dict[str, str] = {}
         self._notes: dict[str, str] = {}
-        self._kept: dict[str, Box] = {}
+        self._kept: dict[str, Patch] = {}
 
     def draw(self) -> Drawing:
         self._grid()
@@ -166,7 +166,7 @@ class Scene:
         inner, outer = self._plane.patch(small), self._plane.patch(large)
         if action.patches[0] in self._view.patches and action.timing == "end":
             # The patch is still drawn whole, so what it will give up goes on top of it.
-            self._kept[before.qubit] = inner
+            self._kept[before.qubit] = after
         elif small in (self._stage.patches[index] for index in self._view.patches):
             self._paint([outer], action.kind)
             draw_boundary(self._ground, self._plane, large, faint=True)
@@ -209,12 +209,14 @@ class Scene:
         box = self._plane.patch(patch)
         body = Drawing(role="qubit")
         paint(body, [box], kind)
-        if (kept := self._kept.get(patch.qubit)) is not None:
+        labelled = self._kept.get(patch.qubit, patch)
+        if labelled is not patch:
+            kept = self._plane.patch(labelled)
             self._used.add("shrink")
             paint(body, [strip for _, strip in around(box, kept)], "shrink")
             _advance(body, box, kept, outwards=False)
             box = kept
-        draw_label(body, box, patch, self._notes.get(patch.qubit, ""), LOOKS[kind])
+        draw_label(body, box, labelled, self._notes.get(patch.qubit, ""), LOOKS[kind])
         draw_boundary(body, self._plane, patch)
         self._bodies.place(body, 0, 0)
 
