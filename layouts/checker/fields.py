@@ -5,7 +5,9 @@ from __future__ import annotations
 from dataclasses import fields
 from operator import attrgetter
 
+from ...ir.errors import NOWHERE
 from ...ir.pauli import LETTERS
+from ...ir.validate import validate_name
 from ..grid import SIDES
 from ..schedule import Action
 from .findings import Fault
@@ -62,5 +64,7 @@ def check_fields(action: Action) -> None:
         raise Fault("field", f"'{kind}' takes one patch, found {count}")
     if action.basis not in (None, *LETTERS) or any(edge[2] not in SIDES for edge in action.edges):
         raise Fault("field", "a basis is X, Y or Z, and a side is north, east, south or west")
+    if action.bit is not None:
+        validate_name(action.bit, "bit", NOWHERE)
     if min(action.line, action.order or 0) < 0:
         raise Fault("field", "a line and an order cannot be negative")

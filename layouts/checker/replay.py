@@ -5,10 +5,11 @@ from __future__ import annotations
 from dataclasses import replace
 
 from ...ir.condition import ALWAYS
-from ...ir.errors import InputError, Place, TooLargeError
+from ...ir.errors import NOWHERE, InputError, Place, TooLargeError
 from ...ir.lifetimes import Lifetimes
 from ...ir.operations import Birth, Correct, Operation
 from ...ir.program import Program
+from ...ir.validate import validate_name
 from ..grid import Cell
 from ..rules import Rules
 from ..schedule import Stage
@@ -104,6 +105,7 @@ class Replay:
         action, board = entry.action, self._board
         cells: list[Cell] = list(action.cells)
         if result and not found:
+            validate_name(result[0].qubit, "qubit", NOWHERE)
             board.place(result[0], entry)
             board.claim(result[0].cells, entry, ALWAYS)
             found = result
