@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Iterable, Mapping
 from itertools import groupby, pairwise
 
 from ..ir.expressions import parse_angle, parse_condition, parse_pauli
@@ -13,6 +14,7 @@ from .reading import operator, subject
 
 _MOST_PAIRS_LISTED = 3
 _MOST_NAMES_LISTED = 12
+_UNBROKEN_CHARACTERS = 18
 _NAMES = "\0"
 
 
@@ -46,25 +48,31 @@ def describe(
         meant = operator(stage, action, exchanged)
         if meant != operator(stage, action):
             text += f" (the program's {product(meant)})"
-    return brief(text if action.condition is None else f"{text} if\xa0{action.condition}")
+    if action.condition is not None:
+        space = "\xa0" if len(action.condition) <= _UNBROKEN_CHARACTERS else " "
+        text += " if\xa0" + action.condition.replace(" ", space)
+    return brief(text)
 
 
-def describe_instants(stage: Stage, actions: list[Action]) -> list[str]:
-    """Neighbours that differ only in their qubit are told together, as in 'input a, b'."""
+def describe_together(
+    stage: Stage, actions: Iterable[Action], exchanged: Mapping[Action, frozenset[str]]
+) -> list[tuple[Action, str]]:
+    """Phrases, each with its first action. Like actions share one, as in 'input a, b'."""
 
-    def pattern(action: Action) -> str:
-        alike = action.kind in ("input", "prepare", "load", "hadamard")
-        return describe(stage, action, frozenset(), name=_NAMES if alike else None)
+    def pattern(action: Action) -> tuple[str, int]:
+        qubits = exchanged.get(action, frozenset())
+        return describe(stage, action, qubits, name=_NAMES), action.cycles
 
     phrases = []
-    for text, group in groupby(actions, pattern):
+    for (text, _), group in groupby(actions, pattern):
+        alike = list(group)
         if _NAMES not in text:
-            phrases += [text for _ in group]
+            phrases += [(action, text) for action in alike]
             continue
-        names = [subject(stage, action).qubit for action in group]
+        names = [brief(subject(stage, action).qubit) for action in alike]
         if len(names) > _MOST_NAMES_LISTED:
             names = [*names[:3], "…", f"{names[-1]} ({len(names):,} in all)"]
-        phrases.append(text.replace(_NAMES, brief(", ".join(names))))
+        phrases.append((alike[0], text.replace(_NAMES, ", ".join(names))))
     return phrases
 
 
@@ -99,7 +107,7 @@ def _body(stage: Stage, action: Action, name: str | None) -> str:
             groups = counted(action.groups or 0, "rotation")
             return f"inject {name}: {groups} by {angle}, post-selected"
         case "read":
-            return f"read {product(Pauli({name: action.basis or 'Z'}, action.negative))}"
+            return f"read {product(Pauli({patch.qubit: action.basis or 'Z'}, action.negative))}"
         case "hadamard":
             return f"Hadamard on {name}"
         case "grow" | "shrink":

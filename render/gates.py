@@ -9,7 +9,7 @@ from itertools import pairwise
 from ..ir import operations as ops
 from .captions import claim_text
 from .notation import angle_text, basis_ket, resource_ket
-from .svg import INK, MUTED, WHITE, Box, Drawing, Pen, disc, number, polygon, polyline
+from .svg import INK, WHITE, Box, Drawing, Pen, disc, number, polygon, polyline
 from .text import KET_END, shorten, text_width
 
 HALF_HEIGHT_PX = 12
@@ -85,8 +85,6 @@ class Gate:
                 drawing.text(
                     at, _cut(self.words[wire]), size=self._size, centred=True, colour=colour
                 )
-            elif box.top < y < box.bottom:
-                drawing.line([(box.centre[0] - 1.5, y), (box.centre[0] + 1.5, y)], Pen(MUTED, 1))
 
 
 def _draw_pairs(drawing: Drawing, box: Box, members: list[float], wires: list[float]) -> None:

@@ -11,7 +11,6 @@ from ..ir.pauli import Letter, Pauli
 from ..ir.writer import KET_OF
 from .text import KET_END, SOFT_BREAK, subscript, superscript
 
-
 _LONG_NAME = re.compile(r"([\w.]{10})[\w.]{5,}([\w.]{14})")
 
 

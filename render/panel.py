@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from itertools import groupby
 
 from ..layouts.schedule import Action, Stage
 from . import looks
-from .captions import describe, describe_instants
+from .captions import describe_together
 from .legend import sample
 from .notation import counted
 from .plane import Plane, pixels_per_qubit
-from .reading import patches_at_end, with_exchanges
+from .reading import patches_at_end, with_corrections_in_place, with_exchanges
 from .scene import BORDER_PX, Scene, look_of, merge_fill
 from .svg import FONT_SIZE, LINE_SPACING, MUTED, Box, Drawing, flow, paragraph
 from .text import shorten, text_width
@@ -27,7 +28,7 @@ class Panels:
     """Draws any step of a stage at one scale. `used` collects what a legend has to explain."""
 
     def __init__(self, stage: Stage) -> None:
-        self.stage = stage
+        self.stage = stage = with_corrections_in_place(stage)
         self.used: set[str] = set()
         self.plane = Plane(stage.grid, pixels_per_qubit(stage))
         self.width = max(_LEAST_WIDTH_PX, self.plane.whole.width + 2 * BORDER_PX)
@@ -45,8 +46,11 @@ class Panels:
             end = step.start_cycle + step.cycles
             time = f"{counted(step.cycles, 'cycle')} ({step.start_cycle}–{end})"
         panels = []
+        cases = sum(not view.is_pause for view in views)
         for index, view in enumerate(views, start=1):
-            detail = time if len(views) == 1 else f"case {index}/{len(views)}: {time}"
+            detail = time if cases == 1 else f"case {index}/{cases}: {time}"
+            if view.is_pause:
+                detail = f"pause at its {view.actions[0].timing}"
             panel = self._panel(str(number), detail, view)
             panel.place(self._caption(number, view), BORDER_PX, panel.height + 2)
             panels.append(panel)
@@ -55,9 +59,17 @@ class Panels:
     def end(self) -> list[Drawing]:
         """The patches that are left, unless the last step already shows just those."""
         left = patches_at_end(self.stage, len(self.stage.steps) - 1)
-        if not left or set(left) == set(self.stage.steps[-1].patches):
+        last = self.stage.steps[-1]
+        shrinks = [
+            replace(action, timing="start")
+            for action in last.actions
+            if (action.kind, action.timing) == ("shrink", "end")
+        ]
+        if not left or (set(left) == set(last.patches) and not shrinks):
             return []
-        return [self._panel("End", f"after {counted(self.stage.cycles, 'cycle')}", View(left))]
+        return [
+            self._panel("End", f"after {counted(self.stage.cycles, 'cycle')}", View(left, shrinks))
+        ]
 
     def _panel(self, title: str, detail: str, view: View) -> Drawing:
         panel = Drawing(self.width, 17, "panel")
@@ -72,30 +84,34 @@ class Panels:
         room = self.width - 2 * BORDER_PX
         step = self.stage.steps[number]
         self._note_notation(view)
-        if step.cycles and not any(action.timing == "during" for action in step.actions):
+        timed = any(action.timing == "during" for action in step.actions)
+        if step.cycles and not timed and not view.is_pause:
             caption.append(paragraph("wait", room))
         for (timing, own_line), group in groupby(view.actions, _placing):
             if own_line:
                 caption.append(self._list(number, view, list(group), room), gap=2)
             else:
                 lead = {"start": "First: ", "end": "Then: "}[timing] if step.cycles else ""
-                phrases = describe_instants(self.stage, list(group))
+                phrases = [text for _, text in describe_together(self.stage, group, {})]
                 caption.append(_run_in(lead, phrases, room), gap=2)
         return caption
 
     def _list(self, number: int, view: View, actions: list[Action], room: float) -> Drawing:
         """A line for each action, in columns if there are many."""
-        columns = max(1, min(int(room // _LEAST_WIDTH_PX), len(actions) // 4))
-        listed = actions[: _MOST_TIMED_LINES * columns]
+        exchanged = {
+            action: self._exchanged.get((number, action), frozenset()) for action in actions
+        }
+        phrases = describe_together(self.stage, actions, exchanged)
+        columns = max(1, min(int(room // _LEAST_WIDTH_PX), len(phrases) // 4))
+        listed = phrases[: _MOST_TIMED_LINES * columns]
         lines = []
-        for action in listed:
-            text = describe(self.stage, action, self._exchanged.get((number, action), frozenset()))
+        for action, text in listed:
             if 0 < action.cycles < self.stage.steps[number].cycles:
                 text += f" ({counted(action.cycles, 'cycle')})".replace(" c", "\xa0c")
             lines.append(_bulleted(view, action, text, room / columns - 6 * (columns > 1)))
             lines[-1].width = room / columns
-        if len(listed) < len(actions):
-            lines.append(paragraph(f"and {len(actions) - len(listed):,} more", room))
+        if len(listed) < len(phrases):
+            lines.append(paragraph(f"and {len(phrases) - len(listed):,} more", room))
         return flow(lines, room, gap_x=0, gap_y=2)
 
     def _note_notation(self, view: View) -> None:

@@ -13,7 +13,7 @@ from .svg import Box, Point
 
 # Seams are drawn wider than they are where a merge across one would not show.
 _SEAM_PX = 6.0
-_PATCH_PX = 56.0
+_PATCH_PX = 52.0
 # The least that a label needs, along a patch's longer and its shorter side.
 _LABEL_PX = 30.0, 15.0
 _PANEL_SIDE_PX = 208.0

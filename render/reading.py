@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from functools import cache
 from typing import TypeVar
 
 from ..ir.errors import InputError, suggest
+from ..ir.expressions import parse_pauli
 from ..ir.pauli import Letter, Pauli
 from ..ir.program import Program
 from ..layouts.grid import SIDES, Side
@@ -105,3 +108,33 @@ def patches_before(stage: Stage, number: int, action: Action) -> tuple[int, ...]
     if action.timing == "start":
         return patches_after(patches_at_end(stage, number - 1), earlier)
     return patches_after(step.patches, (other for other in earlier if other.timing != "start"))
+
+
+def with_corrections_in_place(stage: Stage) -> Stage:
+    """The stage with no correction listed before the actions that it follows on its qubits.
+
+    A correction takes effect at its `order` wherever it is listed, but captions are read in time.
+    """
+    listed = [(number, a) for number, step in enumerate(stage.steps) for a in in_time_order(step)]
+    last_use: dict[str, int] = {}
+    delayed_to: dict[int, int] = {}
+    qubits_of = cache(lambda pauli: parse_pauli(pauli).qubits)
+    meant = (at for at, (_, action) in enumerate(listed) if action.order is not None)
+    for at in sorted(meant, key=lambda at: listed[at][1].order or 0):
+        action = listed[at][1]
+        if action.kind == "correct":
+            latest = max((last_use.get(qubit, 0) for qubit in qubits_of(action.pauli)), default=0)
+            if latest > at:
+                delayed_to[at] = latest
+        elif action.patches or action.result is not None:
+            patches = [stage.patches[index] for index in action.patches] or [subject(stage, action)]
+            last_use |= {p.qubit: max(at, last_use.get(p.qubit, 0)) for p in patches}
+    actions: list[list[Action]] = [[] for _ in stage.steps]
+    for at in sorted(range(len(listed)), key=lambda at: (delayed_to.get(at, at), at in delayed_to)):
+        number, host = listed[delayed_to.get(at, at)]
+        action = listed[at][1]
+        if at in delayed_to:
+            action = replace(action, timing="start" if host.timing == "start" else "end")
+        actions[number].append(action)
+    steps = (replace(s, actions=tuple(own)) for s, own in zip(stage.steps, actions, strict=True))
+    return replace(stage, steps=tuple(steps))

@@ -110,8 +110,9 @@ class Scene:
             return
         patch = stage.patches[shown[0] or 0]
         box = self._plane.patch(patch)
-        if note := patch_note(action):
-            self._notes.setdefault(patch.qubit, note)
+        note = patch_note(action)
+        if note and (action.timing != "end" or patch.qubit not in self._notes):
+            self._notes[patch.qubit] = note
         if action.kind == "read" and action.timing == "end":
             self._used.add("read")
             looks.folded_corner(self._marks, box)
@@ -133,6 +134,7 @@ class Scene:
             port = plane.patch(subject(self._stage, action))
             self._paint([*boxes, port], "overrun")
             self._marks.path(rim([*boxes, port]), pen=looks.OVERRUN_PEN)
+            draw_boundary(self._ground, plane, subject(self._stage, action), faint=True)
         for side, strip in strips:
             heading = outward(side)
             half = strip.width / 2 if heading[0] else strip.height / 2
@@ -164,9 +166,10 @@ class Scene:
         growing = action.kind == "grow"
         small, large = (before, after) if growing else (after, before)
         inner, outer = self._plane.patch(small), self._plane.patch(large)
-        if action.patches[0] in self._view.patches and action.timing == "end":
+        if action.timing == "end":
             # The patch is still drawn whole, so what it will give up goes on top of it.
-            self._kept[before.qubit] = after
+            if action.patches[0] in self._view.patches:
+                self._kept[before.qubit] = after
         elif small in (self._stage.patches[index] for index in self._view.patches):
             self._paint([outer], action.kind)
             draw_boundary(self._ground, self._plane, large, faint=True)

@@ -31,8 +31,9 @@ def draw_layout(
     wanted = None if steps is None else _wanted(steps, stages)
     drawn = []
     used: set[str] = set()
-    for one in stages:
-        panels = Panels(one)
+    for original in stages:
+        panels = Panels(original)
+        one = panels.stage
         numbers = (
             _default_steps(one) if wanted is None else [n for n in wanted if n < len(one.steps)]
         )

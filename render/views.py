@@ -18,6 +18,7 @@ class View:
     patches: tuple[int, ...]
     actions: list[Action] = field(default_factory=list)
     letters: dict[Action, str] = field(default_factory=dict)
+    is_pause: bool = False
 
 
 def views_of(stage: Stage, number: int) -> list[View]:
@@ -37,7 +38,7 @@ def views_of(stage: Stage, number: int) -> list[View]:
         if action.kind == "overrun" and (
             claim & (standing | layers[0][1]) or not set(action.patches) <= set(step.patches)
         ):
-            apart.append(View(patches_before(stage, number, action), [action]))
+            apart.append(View(patches_before(stage, number, action), [action], is_pause=True))
             continue
         layer = next((layer for layer in layers if not claim & layer[1]), None)
         if layer is None:

@@ -9,12 +9,22 @@ from dataclasses import replace
 from xml.etree import ElementTree
 
 import pytest
-from hand_schedules import Draft, cnot, plain, side_of, tiles, tour, with_patch, with_stage
+from hand_schedules import (
+    Draft,
+    cnot,
+    plain,
+    side_of,
+    tiles,
+    tour,
+    with_patch,
+    with_stage,
+    with_step,
+)
 from patchplan.ir.errors import InputError
 from patchplan.ir.parser import parse_program
 from patchplan.ir.writer import format_operation
 from patchplan.layouts.grid import Grid, Rect
-from patchplan.layouts.schedule import Edge, Patch
+from patchplan.layouts.schedule import Action, Edge, Patch
 from patchplan.render import draw_circuit, draw_layout, draw_stabilisers
 from patchplan.render.looks import LOOKS
 from patchplan.render.lowered import lowered_operations
@@ -286,6 +296,16 @@ def test_alternatives_on_the_same_cells_get_a_panel_each():
     assert "XwZt → m0 if f" in first and "m2" not in first
     assert "ZwZt → m2 if !f" in second and "m0" not in second
     assert "ZaZb → n" in first and "ZaZb → n" in second
+
+
+def test_a_shrink_after_a_fusion_is_drawn_after_it():
+    schedule = strip(3, 3, 3)
+    step = schedule.stages[0].steps[1]
+    [fusion] = step.actions
+    shrink = Action(kind="shrink", timing="end", patches=(fusion.result,), result=fusion.patches[0])
+    _, fusing, end = roles(draw_layout(with_step(schedule, 1, actions=(fusion, shrink))), "panel")
+    drawn = [{node.get("class") for node in panel.iter()} for panel in (fusing, end)]
+    assert [kinds & {"fused-seam", "shrink"} for kinds in drawn] == [{"fused-seam"}, {"shrink"}]
 
 
 def test_operations_differ_in_greyscale():
