@@ -189,3 +189,8 @@ def test_a_bit_used_before_the_decoder_has_it(name):
 def test_a_bit_used_while_it_is_being_measured():
     found = finding(with_action(tour(), (2, 0), condition="m | !m", order=5500))
     assert (found.kind, found.step, found.cell, found.line) == ("early", 2, (3, 0), 4)
+
+
+def test_a_gadget_that_runs_on_no_branch_is_no_damage():
+    text = "qubit a\ninput a\nm = measure X[a]\nrotate Z[a] pi/8 if m ^ m\noutput a"
+    assert check(compile_program(parse_program(text))).stages[0].name == "main"

@@ -162,6 +162,11 @@ class Replay:
                 if not self.logic.implies(lifetimes.alive_if(qubit), entry.condition):
                     message = f"{entry} changes the patch of '{qubit}' on every branch"
                     raise Fault("lifetime", f"{message}, but runs only if {entry.condition}")
+        needs = () if isinstance(operation, Birth) else operation.qubits
+        stateless = not all(map(lifetimes.has_patch, needs))
+        # An action that runs on no branch needs no state.
+        if stateless and self.logic.exclusive(ALWAYS, entry.condition):
+            return
         try:
             lifetimes.follow(operation)
         except TooLargeError:
