@@ -6,6 +6,7 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from functools import partial
 
 from ..ir.angle import Angle
 from ..ir.operations import Load, Operation, Rotate
@@ -13,7 +14,7 @@ from ..ir.program import Program
 from ..layouts.schedule import Schedule, Stage
 from .area import Areas
 from .budget import Budget, stage_budget
-from .chains import chain_of, up_to_paulis
+from .chains import T_ANGLE, chain_of, up_to_paulis
 from .charges import Tariff
 from .lowered import lowered_operations
 from .models import CostModel
@@ -59,21 +60,14 @@ def attempts(
         odds = ideal_odds(stage, program, operations, deliveries, deliver=deliver)
         if odds.delivery is not None:
             deliveries[stage.name] = odds.delivery
+        reserved, expected = _loads(operations, odds)
         if noise is not None:
-
-            def outside_infidelity(angle: Angle, stage: Stage = stage) -> float:
-                price = prices.of(stage, angle)
-                return 0.0 if price is None else price.infidelity
-
             tariff = Tariff(stage, program, schedule.rules, areas, noise, model)
-            budgets[stage.name] = stage_budget(
-                tariff, operations, odds, budgets, outside_infidelity
-            )
+            budgets[stage.name] = _budget(tariff, operations, odds, budgets, prices, expected)
         paid = zip(stage.steps, model.paid_steps(stage, program), strict=True)
         steps = [step for step, is_paid in paid if is_paid and step.cycles]
         overruns = _overruns(schedule, stage, operations, odds)
         pauses = overruns if model.overruns and model.pays_for_stage(program) else ()
-        reserved, expected = _loads(operations, odds)
         yield Attempt(
             stage=stage,
             program=program,
@@ -92,6 +86,23 @@ def attempts(
 def or_nan(figure: float | None) -> float:
     """NaN carries a missing figure through a sum."""
     return math.nan if figure is None else figure
+
+
+def _budget(
+    tariff: Tariff,
+    operations: Mapping[int, Operation],
+    odds: Odds,
+    sources: Mapping[str, Budget],
+    prices: Prices,
+    expected_loads: Mapping[str | Angle, float],
+) -> Budget:
+    outside_infidelity = partial(prices.infidelity, tariff.stage.name)
+    find = partial(stage_budget, tariff, operations, odds, sources, outside_infidelity)
+    if T_ANGLE in expected_loads:
+        # A count that is unknown or zero leaves the best state.
+        count = expected_loads[T_ANGLE] or math.nan
+        prices.choose_t_state(tariff.program, count, lambda: find().infidelity)
+    return find()
 
 
 def _loads(

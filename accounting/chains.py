@@ -11,6 +11,7 @@ from ..ir.angle import Angle
 from ..layouts.rules import Rules
 
 T_LEVEL = 3
+T_ANGLE = Angle.at_level(T_LEVEL)
 # Later rounds are too rare to change a sum in double precision.
 _MAX_ROUNDS = 54
 

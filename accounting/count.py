@@ -111,7 +111,7 @@ def _loaded_states(
     paid = model.pays_for_inputs(attempt.program)
     for angle, count in attempt.expected_loads.items():
         if isinstance(angle, Angle):
-            price = prices.of(attempt.stage, angle)
+            price = prices.of(stage.name, angle)
             expected = _times(or_nan(stage.attempts), count)
             cost = _times(expected, price.qubit_cycles * paid) if price else math.nan
             yield LoadedStates(

@@ -11,7 +11,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from ..ir.condition import ALWAYS, Condition, join
-from ..ir.operations import Fuse, Operation
+from ..ir.operations import Fuse, Operation, bit_written
 from ..ir.pauli import Letter, uniform
 from ..layouts.schedule import Action, Patch, Stage, Step
 from .charges import IDLING, MISREADS, Charge, Tariff
@@ -94,6 +94,7 @@ class _Timeline:
         self._idle_since: dict[str, float] = {}
         self._exchanged: set[str] = set()
         self._pending: defaultdict[str, dict[Letter, dict[str, float]]] = defaultdict(dict)
+        self._written = {bit_written(op): order for order, op in operations.items()}
         # For an operation and a qubit: the least order of those on it from then on in time.
         self._slots: dict[tuple[int, str], int] = {}
         least: dict[str, int] = {}
@@ -181,7 +182,10 @@ class _Timeline:
         for action, order, when in zip(actions, orders, conditions, strict=True):
             self._charge(self._idling(qubit, cycles - action.cycles), when, self.after[order])
         otherwise = ~join("|", conditions)
-        self._charge(self._idling(qubit, cycles), otherwise, self.after[max(orders)])
+        slot = min(self._slots[order, qubit] for order in orders)
+        known = all(self._written[name] < slot for name in otherwise.bits)
+        place = self.before[slot] if known else self.after[max(orders)]
+        self._charge(self._idling(qubit, cycles), otherwise, place)
 
     def _idling(self, qubit: str, cycles: float) -> list[Charge]:
         rates = self._tariff.rates(self._live[qubit]).items() if cycles > 0 else ()

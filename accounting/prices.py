@@ -3,17 +3,20 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
 
 from ..ir.angle import Angle
 from ..ir.builder import as_angle
 from ..ir.errors import InputError, suggest
-from ..layouts.schedule import Schedule, Stage
-from .chains import T_LEVEL, up_to_paulis
+from ..ir.program import Program
+from ..layouts.schedule import Schedule
+from .chains import T_ANGLE, up_to_paulis
 from .models import CostModel, distils
 from .noise import NoiseModel
 from .t_states import NoDataError, StateCost, cheapest_within, t_state_options
+
+_T_SHARE_OF_ERROR = 0.1
 
 # One state, or options from which to choose.
 TChoice = StateCost | Sequence[StateCost]
@@ -36,7 +39,6 @@ class Prices:
             raise InputError("states are priced only under noise", "give p as well")
         self.notes: list[str] = []
         self._model, self._noise = model, noise
-        self._distilling = {stage.name for stage in schedule.program.stages if distils(stage)}
         names = [stage.name for stage in schedule.stages]
         self._asked: Mapping[str, TChoice | None] = (
             t_states if isinstance(t_states, Mapping) else dict.fromkeys(names, t_states)
@@ -51,35 +53,37 @@ class Prices:
         self._others = {
             up_to_paulis(as_angle(angle)): cost for angle, cost in (other_states or {}).items()
         }
-        self._chosen: dict[str, StateCost | None] = {}
+        self._chosen: dict[str, StateCost] = {}
 
-    def of(self, stage: Stage, angle: Angle) -> StateCost | None:
+    def of(self, stage: str, angle: Angle) -> StateCost | None:
+        """T states have no price until `choose_t_state` has been called for the stage."""
         angle = up_to_paulis(angle)
-        if angle.level != T_LEVEL:
-            return self._others.get(angle) or self._nearly(angle)
-        if stage.name not in self._chosen:
-            self._chosen[stage.name] = self._t_state(stage, angle)
-        return self._chosen[stage.name]
-
-    def _nearly(self, angle: Angle) -> StateCost | None:
-        """Angles in radians may differ by rounding."""
+        if angle == T_ANGLE:
+            return self._chosen.get(stage)
+        if angle in self._others:
+            return self._others[angle]
+        # Angles in radians may differ by rounding.
         for known, cost in self._others.items():
             if math.isclose(known.radians, angle.radians, rel_tol=1e-12):
                 return cost
         return None
 
-    def _t_state(self, stage: Stage, angle: Angle) -> StateCost | None:
-        """From options, the cheapest that is no worse than one tile for one step. A distillation
-        squares the error of its states, so there the square root will do."""
-        if self._noise is None:
-            return None
-        choice = self._asked.get(stage.name) or self._others.get(angle) or self._default_options
+    def infidelity(self, stage: str, angle: Angle) -> float:
+        price = self.of(stage, angle)
+        return 0.0 if price is None else price.infidelity
+
+    def choose_t_state(
+        self, program: Program, count: float, error_if_perfect: Callable[[], float | None]
+    ) -> None:
+        """From options, the cheapest of which `count` add little to the stage's other errors.
+        A distillation detects one bad state, so it takes two to spoil it."""
+        choice = self._asked.get(program.name) or self._others.get(T_ANGLE) or self._default_options
         if isinstance(choice, StateCost):
-            return choice
-        d = stage.grid.distance
-        tile_step = d * (self._noise.x_error(d, d) + self._noise.z_error(d, d))
-        wanted = math.sqrt(tile_step) if stage.name in self._distilling else tile_step
-        return cheapest_within(choice, wanted) if choice else None
+            self._chosen[program.name] = choice
+        elif choice:
+            allowed = _T_SHARE_OF_ERROR * (error_if_perfect() or 0.0)
+            allowed = math.sqrt(allowed) if distils(program) else allowed
+            self._chosen[program.name] = cheapest_within(choice, allowed / count)
 
     @cached_property
     def _default_options(self) -> Sequence[StateCost]:
