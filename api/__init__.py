@@ -1,0 +1,60 @@
+"""patchplan: a lattice-surgery compiler and layout planner.
+
+Names load on first use, so that the command line starts quickly.
+"""
+
+from __future__ import annotations
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from .accounting import volume
+    from .compiler import compile
+    from .ir.builder import ProgramBuilder
+    from .ir.errors import InputError, PatchplanError
+    from .ir.parser import parse_program
+    from .ir.simulate import simulate
+    from .layouts.checker import CheckError, check
+    from .layouts.schedule_file import read_schedule
+    from .protocols import protocol
+    from .render import draw_layout
+
+_MODULES = {
+    "CheckError": "layouts.checker",
+    "InputError": "ir.errors",
+    "PatchplanError": "ir.errors",
+    "ProgramBuilder": "ir.builder",
+    "check": "layouts.checker",
+    "compile": "compiler",
+    "draw_layout": "render",
+    "parse_program": "ir.parser",
+    "protocol": "protocols",
+    "read_schedule": "layouts.schedule_file",
+    "simulate": "ir.simulate",
+    "volume": "accounting",
+}
+__all__ = [
+    "CheckError",
+    "InputError",
+    "PatchplanError",
+    "ProgramBuilder",
+    "check",
+    "compile",
+    "draw_layout",
+    "parse_program",
+    "protocol",
+    "read_schedule",
+    "simulate",
+    "volume",
+]
+
+
+def __getattr__(name: str) -> object:
+    if name not in _MODULES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f".{_MODULES[name]}", __name__), name)
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

@@ -123,7 +123,7 @@ class _Lowerer:
                 self._read(operation, sizes[0])
             case Rotate(axis, angle, overrun):
                 (out.overrun if overrun else out.rotate)(axis, angle, condition)
-            case Hadamard(qubit) if condition != ALWAYS:
+            case Hadamard(qubit) if condition != ALWAYS and not self._closes_run():
                 # Edges that depended on the branch could not be routed to.
                 for axis in (uniform("Z", qubit), uniform("X", qubit), uniform("Z", qubit)):
                     out.quarter_turn(axis, condition)
@@ -133,6 +133,19 @@ class _Lowerer:
                 self._fuse_by_merges(operation, sizes[0])
             case _:
                 out.emit(operation, condition)
+
+    def _closes_run(self) -> bool:
+        """Whether all that is left is frames, and one Hadamard each on square patches."""
+        operations, seen = self._program.operations, set()
+        for index in range(self._out.origin[0], len(operations)):
+            operation = operations[index]
+            if isinstance(operation, Hadamard):
+                if operation.qubit in seen or len(set(self._sizes[operation.qubit])) > 1:
+                    return False
+                seen.add(operation.qubit)
+            elif not isinstance(operation, Correct | Require):
+                return False
+        return True
 
     def _load_rotated(self, prepare: Operation, rotate: Operation, size: Size) -> None:
         assert isinstance(prepare, Prepare) and isinstance(rotate, Rotate)

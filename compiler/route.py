@@ -122,6 +122,8 @@ def _bridge(board: Board, first: Touch, second: Touch, free: int) -> Region | No
         here.column - there.column - there.columns,
     )
     depth, side = max(zip(gaps, SIDES, strict=True))
+    if depth < 0:
+        return None
     mine, theirs = (
         [run for run in touch.site.runs if run.side == facing and run.letter in touch.run_letters]
         for touch, facing in ((first, side), (second, OPPOSITE[side]))

@@ -76,7 +76,8 @@ class _Scheduler:
             self._run_instants(at_start=True)
             self._rearranger.advance(self._claims)
             self._start_timed()
-            self._rearranger.send_home(self._claims)
+            if recorder.has_timed_action:
+                self._rearranger.send_home(self._claims)
             wait_cycles = 0
             if not recorder.has_timed_action and head is not None:
                 wait_cycles = self._wait_cycles(head)
@@ -132,7 +133,11 @@ class _Scheduler:
                 if task.is_timed or (task.is_overrun and at_start):
                     continue
                 in_turn = task is self._progress.head or task.operation.pinned_step is not None
-                if (in_turn or not task.new_patch) and self._try(task):
+                # No patch may move once its edges depend on the branch.
+                is_last = (
+                    isinstance(task.operation, Hadamard) and task.operation.condition != ALWAYS
+                )
+                if (in_turn or not (task.new_patch or is_last)) and self._try(task):
                     progressing = True
 
     def _start_timed(self) -> None:

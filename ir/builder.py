@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from itertools import count
 from typing import Literal
 
 from .angle import Angle
@@ -125,6 +126,13 @@ class ProgramBuilder:
             if name in self._qubits:
                 raise InputError(f"qubit '{name}' is declared twice", "declare it once", place)
             self._qubits[name] = size
+
+    def new_qubit(self, stem: str) -> str:
+        """Declare a qubit whose name is the stem and the first number that is free."""
+        names = (f"{stem}{number}" for number in count(1))
+        name = next(name for name in names if name not in self._qubits)
+        self.qubit(name)
+        return name
 
     def input(self, *qubits: str) -> None:
         self._inputs += qubits

@@ -96,9 +96,9 @@ def _validate_form(operation: Operation) -> None:
         raise InputError("'fuse' needs two or more different qubits", "name each once", place)
     if isinstance(operation, Resize):
         validate_size(operation.size, place)
-    if operation.pinned_step is not None and not 1 <= operation.pinned_step <= MAX_PINNED_STEP:
+    if operation.pinned_step is not None and not 0 <= operation.pinned_step <= MAX_PINNED_STEP:
         cause = f"there is no step {operation.pinned_step}"
-        raise InputError(cause, f"pin it to a step from 1 to {MAX_PINNED_STEP:,}", place)
+        raise InputError(cause, f"pin it to a step from 0 to {MAX_PINNED_STEP:,}", place)
 
 
 def _validate_bits(operation: Operation, bits: set[str]) -> None:

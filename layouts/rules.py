@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, fields
-from typing import Literal
+from typing import Literal, cast, get_args
 
 from ..ir.errors import InputError, suggest
 
-RULE_SETS = ("twists", "css")
+RuleSet = Literal["twists", "css"]
+RULE_SETS = get_args(RuleSet)
 _MAY_BE_ZERO = ("fuse_extra_cycles", "y_extra_cycles", "reaction_cycles")
 _MAX_DURATION = 10_000
 
@@ -17,7 +18,7 @@ class Rules:
     """Under `twists` a merge may mix X and Z edges, and takes Y by touching both edges of a
     patch. Under `css` a merge is all X or all Z. Durations in steps are multiples of d cycles."""
 
-    name: Literal["twists", "css"] = "twists"
+    name: RuleSet = "twists"
     merge_steps: int = 1
     load_steps: int = 1
     deform_steps: int = 1
@@ -37,6 +38,10 @@ class Rules:
             if not least <= value <= _MAX_DURATION:
                 remedy = f"use a whole number from {least} to {_MAX_DURATION:,}"
                 raise InputError(f"{duration.name} cannot be {value}", remedy)
+
+    @staticmethod
+    def named(name: str, **durations: int) -> Rules:
+        return Rules(name=cast(RuleSet, name.lower()), **durations)
 
     def y_cycles(self, side: int) -> int:
         """Preparing or reading a square patch in Y, in place (Gidney, arXiv:2302.07395)."""

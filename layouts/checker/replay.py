@@ -40,6 +40,7 @@ class Replay:
         self._at_outset = True
         self._settled: dict[str, Entry] = {}
         self._turning: dict[str, Entry] = {}
+        self._edges_unknown: set[str] = set()
 
     def run(self, steps: list[list[Entry]]) -> None:
         for entries in steps:
@@ -136,6 +137,9 @@ class Replay:
         if kind == "settle":
             self._settled[result[0].qubit] = entry
         for qubit in (shape.qubit for shape in found):
+            if qubit in self._edges_unknown:
+                message = f"the edges of '{qubit}' depend on the branch, after its last hadamard"
+                raise Fault("lifetime", message)
             if (self._settled.pop(qubit, None) is None) == (kind == "inject"):
                 raise Fault("inject", f"on '{qubit}', settle and inject must follow each other")
             undoes = kind == "hadamard" and action.order is None
@@ -152,12 +156,19 @@ class Replay:
             if part < self._rules.turn_steps:
                 self._turning[found[0].qubit] = entry
 
+    def _is_square(self, index: int) -> bool:
+        patch = self._stage.patches[index]
+        return patch.dx == patch.dz
+
     def _follow_states(self, entry: Entry) -> None:
         """No action meets a patch without a state, and none destroys a state that it skips."""
         operation, action, lifetimes = entry.operation, entry.action, self._lifetimes
         if operation is None or isinstance(operation, Correct):
             return
-        if action.kind in ("hadamard", "fuse"):
+        if action.kind == "hadamard" and self._is_square(action.patches[0]):
+            if not self.logic.implies(lifetimes.alive_if(operation.qubits[0]), entry.condition):
+                self._edges_unknown.add(operation.qubits[0])
+        elif action.kind in ("hadamard", "fuse"):
             for qubit in operation.qubits:
                 if not self.logic.implies(lifetimes.alive_if(qubit), entry.condition):
                     message = f"{entry} changes the patch of '{qubit}' on every branch"

@@ -1,0 +1,89 @@
+"""`patchplan compile`."""
+
+from __future__ import annotations
+
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from .common import JsonOption, SourceArgument, console, describe_check, print_json, read_source
+
+if TYPE_CHECKING:
+    from ..layouts.schedule import Schedule
+
+
+def compile(
+    source: SourceArgument,
+    distance: Annotated[
+        int, typer.Option("-d", "--distance", help="Of patches that state no size.")
+    ] = 11,
+    layout: Annotated[
+        str,
+        typer.Option(metavar="auto|NAME|FILE", help="row, lane, comb, blocks, fig-s4 or a file."),
+    ] = "auto",
+    rules: Annotated[str, typer.Option(metavar="twists|css", help="The rule set.")] = "twists",
+    reaction_cycles: Annotated[int, typer.Option(help="The decoder's reaction time.")] = 0,
+    reserved_merges: Annotated[
+        int, typer.Option(help="Merges reserved for a rotation and its corrections.")
+    ] = 2,
+    check: Annotated[bool, typer.Option(help="Prove the schedule against the program.")] = True,
+    output: Annotated[
+        Path | None,
+        typer.Option("-o", "--output", metavar="DIR", help="For the schedule, picture and plan."),
+    ] = None,
+    json: JsonOption = False,
+) -> None:
+    """Compile a program to a checked schedule."""
+    from .. import compiler
+    from ..accounting import summarise
+    from ..ir.files import write_files
+    from ..layouts.rules import Rules
+    from .volume_tables import print_summary
+
+    result = compiler.compile(
+        read_source(source),
+        distance=distance,
+        layout=layout,
+        rules=Rules.named(rules, reaction_cycles=reaction_cycles),
+        lowering=compiler.Lowering(reserved_merges=reserved_merges),
+        check=check,
+    )
+    schedule, report = result.schedule, result.report
+    summary = summarise(schedule)
+    files = {} if output is None else schedule_files(schedule, output)
+    write_files(files)
+    overruns = sum(
+        action.kind == "overrun"
+        for stage in schedule.stages
+        for step in stage.steps
+        for action in step.actions
+    )
+    if json:
+        figures: dict[str, Any] = {**summary.to_json(), "checked": report is not None}
+        figures |= {"check": report and asdict(report), "overruns": overruns}
+        print_json(figures)
+        return
+    print_summary(console(), summary)
+    if overruns:
+        print(
+            f"Overruns: {overruns}. A chain of corrections may outrun its reserved merges, and the "
+            "stage then pauses.\n'patchplan volume' gives the chance and the cost."
+        )
+    print(describe_check(report) if report else "Not checked.")
+    if files:
+        print(f"Wrote {', '.join(map(str, files))}.")
+
+
+def schedule_files(schedule: Schedule, folder: Path) -> dict[Path, str]:
+    from ..layouts.floor_plan_text import format_stage_plans
+    from ..layouts.schedule_file import format_schedule
+    from ..render import draw_layout
+
+    plans = {stage.name: stage.floor_plan for stage in schedule.stages}
+    return {
+        folder / "schedule.json": format_schedule(schedule),
+        folder / "layout.svg": draw_layout(schedule),
+        folder / "floor.plan": format_stage_plans(plans),
+    }

@@ -1,0 +1,43 @@
+"""The `patchplan` command. Each command imports what it needs when it runs, so help is quick."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Sequence
+
+import typer
+
+from . import compile_command, program_commands, schedule_commands
+
+EXIT_FAILED = 1
+EXIT_BAD_INPUT = 2
+
+app = typer.Typer(
+    help="Compile Pauli-measurement protocols to checked lattice-surgery schedules.",
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+app.command()(program_commands.protocol)
+app.command()(compile_command.compile)
+app.command()(schedule_commands.check)
+app.command()(schedule_commands.volume)
+app.command()(schedule_commands.render)
+app.command()(program_commands.simulate)
+app.command()(program_commands.faults)
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    """Bad input exits with 2; any other error of ours, such as a failed check, with 1."""
+    try:
+        app(args=arguments, prog_name="patchplan")
+    except Exception as error:
+        from ..ir.errors import InputError, PatchplanError
+
+        if not isinstance(error, PatchplanError):
+            raise
+        text = "".join(c if c.isprintable() or c == "\n" else "?" for c in str(error))
+        print(f"error: {text}", file=sys.stderr)
+        sys.exit(EXIT_BAD_INPUT if isinstance(error, InputError) else EXIT_FAILED)

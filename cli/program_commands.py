@@ -1,0 +1,93 @@
+"""`patchplan protocol`, `simulate` and `faults`."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from .common import JsonOption, SourceArgument, key_values, print_json, read_source
+
+
+def protocol(
+    name: Annotated[str | None, typer.Argument(help="Leave it out to list them.")] = None,
+    parameters: Annotated[list[str] | None, typer.Argument(metavar="[KEY=VALUE]...")] = None,
+    output: Annotated[
+        Path | None, typer.Option("-o", "--output", metavar="FILE", help="A .pauli file.")
+    ] = None,
+) -> None:
+    """Write a built-in protocol as a program."""
+    from ..ir.files import write_files
+    from ..ir.writer import format_program
+    from ..protocols import catalogue
+
+    if name is None:
+        for known, (summary, keys) in catalogue.describe_protocols().items():
+            print(f"{known:<12}{summary}\n{'':<12}{' '.join(f'{key}=' for key in keys)}")
+        return
+    text = format_program(catalogue.protocol(name, **key_values(parameters or (), "k=5,5")))
+    if output is None:
+        print(text, end="")
+    else:
+        write_files({output: text})
+
+
+def simulate(
+    source: SourceArgument,
+    inputs: Annotated[
+        list[str] | None,
+        typer.Option("--input", metavar="QUBIT=STATE", help="A ket or an angle; repeatable."),
+    ] = None,
+    json: JsonOption = False,
+) -> None:
+    """Follow every outcome exactly, and give the acceptance and the output state."""
+    from ..ir import simulate as simulator
+    from .simulation_report import format_simulation, simulation_figures
+
+    result = simulator.simulate(read_source(source), inputs=key_values(inputs or (), "'a=|+>'"))
+    figures = simulation_figures(result)
+    if json:
+        print_json(figures)
+    else:
+        print(format_simulation(figures))
+
+
+def faults(
+    source: SourceArgument,
+    weight: Annotated[int, typer.Option(help="The most faults in one pattern.")] = 3,
+    classes: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--class",
+            metavar="SITE=NAME",
+            help="Name the rate of a line, a loaded qubit or a class such as e4; 'none' leaves it out.",
+        ),
+    ] = None,
+    rates: Annotated[
+        list[str] | None,
+        typer.Option("--rate", metavar="NAME=VALUE", help="Also evaluate at these rates."),
+    ] = None,
+) -> None:
+    """Enumerate faults on resource states, and give the leading terms of rejection and error."""
+    from ..ir.errors import InputError
+    from ..ir.faults import analyse_faults
+
+    named = {
+        int(site) if site.isdecimal() else site: None if name == "none" else name
+        for site, name in key_values(classes or (), "e4=eta").items()
+    }
+    try:
+        values = {name: float(text) for name, text in key_values(rates or (), "e3=1e-3").items()}
+    except ValueError:
+        raise InputError("a rate is not a number", "write it as e3=1e-3") from None
+    analysis = analyse_faults(read_source(source), max_weight=weight, classes=named)
+    at_rates = analysis.evaluate(values) if values else None
+    sites = ", ".join(f"{count} of {name}" for name, count in analysis.site_counts.items())
+    print(f"Fault sites: {sites or 'none'}. Patterns of up to {analysis.max_weight} faults.")
+    print(analysis.leading_terms())
+    if at_rates is not None:
+        print(f"At these rates, leaving out patterns of probability {at_rates.neglected:.1e}:")
+        print(f"rejection: {at_rates.rejection:.6e}\nerror in any output: {at_rates.error:.6e}")
+        for qubit, error in at_rates.output_errors.items():
+            print(f"error in {qubit}: {error:.6e}")

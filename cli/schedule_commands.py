@@ -1,0 +1,104 @@
+"""`patchplan check`, `volume` and `render`."""
+
+from __future__ import annotations
+
+import re
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from .common import (
+    JsonOption,
+    ModelOption,
+    ScheduleArgument,
+    console,
+    describe_check,
+    print_json,
+    read_checked,
+)
+
+_VIEWS = ("layout", "circuit", "lowered", "stabilisers")
+
+
+def check(schedule: ScheduleArgument) -> None:
+    """Prove a schedule against its program, from its geometry."""
+    from ..layouts import checker
+    from ..layouts.schedule_file import read_schedule
+
+    print(describe_check(checker.check(read_schedule(schedule))))
+
+
+def volume(
+    schedule: ScheduleArgument,
+    p: Annotated[
+        float | None, typer.Option("--p", help="The physical error rate, to add errors and prices.")
+    ] = None,
+    model: ModelOption = "strict",
+    t_states: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME|FILE", help="A source of T states, or a CSV table; repeatable."),
+    ] = None,
+    json: JsonOption = False,
+    csv: Annotated[bool, typer.Option("--csv", help="Print CSV.")] = False,
+) -> None:
+    """Count a schedule's qubit-cycles and, with --p, its errors."""
+    from .. import accounting
+    from ..ir.errors import InputError
+    from .volume_tables import print_volume
+
+    if json and csv:
+        raise InputError("both --json and --csv are given", "choose one")
+    if t_states and p is None:
+        raise InputError("T states are priced at an error rate", "give --p too")
+    options = (
+        accounting.t_state_options(p, model=model, sources=t_states) if p and t_states else None
+    )
+    result = accounting.volume(read_checked(schedule), model=model, p=p, t_states=options)
+    if json:
+        print_json(result.to_json())
+    elif csv:
+        print(result.to_csv(), end="")
+    else:
+        print_volume(console(), result)
+
+
+def render(
+    schedule: ScheduleArgument,
+    output: Annotated[Path, typer.Option("-o", "--output", metavar="FILE", help="An .svg file.")],
+    view: Annotated[str, typer.Option(metavar="|".join(_VIEWS), help="What to draw.")] = "layout",
+    stage: Annotated[str | None, typer.Option(metavar="NAME", help="Only this stage.")] = None,
+    steps: Annotated[str | None, typer.Option(metavar="N[-M]", help="Only these steps.")] = None,
+) -> None:
+    """Draw a schedule: its steps, its circuit, or the stabilisers of a merge."""
+    from ..ir.errors import InputError, Place, suggest
+    from ..ir.files import write_files
+    from ..render import draw_circuit, draw_layout, draw_stabilisers
+
+    if output.suffix.lower() != ".svg":
+        raise InputError("pictures are SVG", "end the name with .svg", Place(str(output)))
+    if view not in _VIEWS:
+        remedy = suggest(view, _VIEWS, f"choose from {', '.join(_VIEWS)}")
+        raise InputError(f"unknown view '{view}'", remedy)
+    chosen = None if steps is None else _step_range(steps)
+    if chosen is not None and len(chosen) > {"layout": len(chosen), "stabilisers": 1}.get(view, 0):
+        remedy = "give a range for the layout, one step for the stabilisers, and none for a circuit"
+        raise InputError(f"--steps {steps} does not suit the view '{view}'", remedy)
+    checked = read_checked(schedule)
+    if view == "layout":
+        picture = draw_layout(checked, stage=stage, steps=chosen)
+    elif view == "stabilisers":
+        picture = draw_stabilisers(checked, stage=stage, step=chosen[0] if chosen else None)
+    else:
+        picture = draw_circuit(checked, stage=stage, lowered=view == "lowered")
+    write_files({output: picture})
+
+
+def _step_range(text: str) -> range:
+    from ..ir.errors import InputError
+
+    match = re.fullmatch(r"([0-9]{1,7})(?:-([0-9]{1,7}))?", text)
+    steps = range(int(match[1]), int(match[2] or match[1]) + 1) if match else range(0)
+    if not steps:
+        raise InputError(f"'{text}' is not a range of steps", "write it as 4 or 0-20")
+    return steps
