@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 
 from ..ir.angle import Angle
 from ..ir.condition import ALWAYS
-from ..ir.operations import Inject, Load, Operation, Rotate
+from ..ir.operations import Inject, Load, Measure, Operation, Read, Rotate
 from ..ir.program import Program
 from .chains import chain_of
 from .charges import INJECTION, OVERRUNS, Tariff
@@ -24,6 +24,8 @@ from .supply import Delivery, StateSupply, cause_of, cause_of_angle, pure_vector
 WRONG_STATE = "output unlike its load"
 # Below this, a source's output differs from the angle of its load by rounding only.
 _ROUNDING = 1e-28
+# A projection leaves about this share of the faults that it should remove.
+_PROJECTION_ROUNDING = 1e-15
 
 # A stage and a cause.
 Origin = tuple[str, str]
@@ -31,13 +33,17 @@ Origin = tuple[str, str]
 
 @dataclass(frozen=True, kw_only=True)
 class Budget:
-    """`shares` add up to `infidelity`, which is of all outputs together."""
+    """`shares` add up to `infidelity`, which is of all outputs together.
+
+    An infidelity below `resolution` may be rounding error.
+    """
 
     method: Method
     acceptance: float | None
     infidelity: float | None = None
     worst_output_infidelity: float | None = None
     shares: Mapping[Origin, float]
+    resolution: float = 0.0
     delivery: Delivery | None = None
 
 
@@ -146,8 +152,24 @@ def _by_density_matrix(
         infidelity=sum(weights),
         worst_output_infidelity=None if None in each else max(value or 0.0 for value in each),
         shares={("", cause): weight for cause, weight in zip(supply.causes, weights, strict=True)},
+        resolution=_resolution(events, supply),
         delivery=delivery,
     )
+
+
+def _resolution(events: Sequence[Event], supply: StateSupply) -> float:
+    """Injection and fusion only pick entries of a matrix, which loses no digits."""
+    if not any(isinstance(event, Measure | Read) for event in events):
+        return 0.0
+    return _PROJECTION_ROUNDING * sum(sum(_exposures(event, supply).values()) for event in events)
+
+
+def _exposures(event: Event, supply: StateSupply) -> Mapping[str, float]:
+    if isinstance(event, Load):
+        return {cause_of(event): supply.deviation(event)[0]}
+    if isinstance(event, Inject):
+        return {INJECTION: event.groups * supply.group_error}
+    return event.exposures if isinstance(event, Fault) else {}
 
 
 def _infidelity(clean: Array, faulty: Array) -> float | None:
@@ -163,15 +185,10 @@ def _by_union_bound(
     expected: defaultdict[str, float] = defaultdict(float)
     log_no_fault, pass_rate = 0.0, 1.0
     for event in events:
-        if isinstance(event, Fault):
-            exposures = event.exposures
-        elif isinstance(event, Load):
-            exposures = {cause_of(event): supply.deviation(event)[0]}
-        elif isinstance(event, Inject):
-            exposures = {INJECTION: event.groups * supply.group_error}
-            pass_rate *= supply.pass_rate(event)
-        else:
+        if not (exposures := _exposures(event, supply)):
             continue
+        if isinstance(event, Inject):
+            pass_rate *= supply.pass_rate(event)
         chance = None if event.condition == ALWAYS else fair.probability(event.condition)
         for cause, exposure in exposures.items():
             expected[cause] += exposure * (1.0 if chance is None else chance)

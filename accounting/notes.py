@@ -59,6 +59,8 @@ def _on_errors(attempt: Attempt, noise: NoiseModel) -> Iterator[str]:
             "an upper bound that takes every fault as fatal"
             + (", and its acceptance may be a lower bound." if attempt.odds.post_selects else ".")
         )
+    if budget.infidelity is not None and budget.infidelity < budget.resolution:
+        yield f"The infidelity of stage {name} is lost in rounding below {budget.resolution:.0e}."
     for stage, cause in budget.shares:
         if cause == WRONG_STATE:
             yield f"The output of stage {stage} is not the state that its load names."

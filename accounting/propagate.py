@@ -36,8 +36,8 @@ from .cluster import Array, Cluster, Operator, fuse_pair, replace_qubit, with_fa
 from .noise import flip_probability
 
 MAX_EVENTS = 20_000
-# Complex numbers held at once, and handled in all: about 70 MB and some seconds.
-_MAX_ENTRIES = 1 << 22
+# Complex numbers held at once, and handled in all: 50 MB and some seconds.
+_MAX_ENTRIES = 3 << 20
 _MAX_WORK = 1 << 29
 _WORK_PER_BRANCH = 2_000
 # A post-selection that passes less often than this is rounding error.

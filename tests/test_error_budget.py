@@ -146,6 +146,10 @@ def test_fifteen_to_one_is_cubic_and_errs_by_step_under_paper():
     counted = volume(schedule, noise=PERFECT_PATCHES, t_states=state(1e-5, 1000))
     assert counted.infidelity == close(35e-15, 1e-3)
     assert counted.loads[0].qubit_cycles == close(15_000 / (1 - 15e-5), 1e-6)
+    assert "rounding" not in " ".join(counted.notes)
+    tiny = volume(schedule, noise=PERFECT_PATCHES, t_states=state(1e-11))
+    assert tiny.infidelity < 1e-25
+    assert "lost in rounding" in " ".join(tiny.notes)
     noise = NoiseModel(1e-3)
     paper = volume(schedule, model="paper", noise=noise, t_states=state(0))
     steps = paper.stages[0].cycles / 9
