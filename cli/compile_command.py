@@ -28,6 +28,7 @@ def compile(
     reserved_merges: Annotated[
         int, typer.Option(help="Merges reserved for a rotation and its corrections.")
     ] = 2,
+    pins: Annotated[bool, typer.Option(help="Keep operations in the steps that @ gives.")] = True,
     check: Annotated[bool, typer.Option(help="Prove the schedule against the program.")] = True,
     output: Annotated[
         Path | None,
@@ -48,6 +49,7 @@ def compile(
         layout=layout,
         rules=Rules.named(rules, reaction_cycles=reaction_cycles),
         lowering=compiler.Lowering(reserved_merges=reserved_merges),
+        pins=pins,
         check=check,
     )
     schedule, report = result.schedule, result.report

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from ..ir.sources import Source, as_program
+from ..ir.sources import Source, as_program, without_pins
 from ..layouts import checker
 from ..layouts.rules import Rules
 from ..layouts.schedule import Schedule
@@ -27,10 +27,11 @@ def compile(
     layout: Layout = "auto",
     rules: Rules | str = "twists",
     lowering: Lowering | None = None,
+    pins: bool = True,
     check: bool = True,
 ) -> Compilation:
     """Compile a program, or the file at a path, to a schedule, and check it."""
-    program = as_program(source)
+    program = as_program(source) if pins else without_pins(as_program(source))
     rules = Rules.named(rules) if isinstance(rules, str) else rules
     schedule = compile_program(
         program, distance=distance, layout=layout, rules=rules, lowering=lowering

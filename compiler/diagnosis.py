@@ -43,6 +43,6 @@ def explain(task: Task, state: Arrangement, blamed: list[str]) -> NoRoomError:
 
 
 def missed_pin(task: Task) -> NoRoomError:
-    cause = f"'{format_operation(task.operation)}' cannot run in the step that it is pinned to"
-    remedy = "pin it later: what it needs is not ready by then, or its cells are taken"
+    cause = f"'{format_operation(task.operation)}' is not ready, or finds no room, in its pinned step"
+    remedy = "pin it later, draw a floor plan with more room, or use --no-pins"
     return NoRoomError(cause, remedy, task.operation.place)

@@ -15,7 +15,7 @@ from ..ir.program import Program
 from ..ir.validate import validate_size
 from ..ir.writer import format_program
 from ..layouts.floor_plan import FloorPlan
-from ..layouts.floor_plan_text import parse_stage_plans
+from ..layouts.floor_plan_text import parse_floor_plan, parse_stage_plans
 from ..layouts.rules import Rules
 from ..layouts.schedule import Schedule, Stage
 from .families import FAMILIES, family_plans
@@ -76,6 +76,13 @@ def _drawn_plans() -> dict[str, str]:
     return {f.name[:-5]: f.read_text("utf-8") for f in files if f.name.endswith(".plan")}
 
 
+def _drawn_for(lowered: Lowered) -> list[FloorPlan]:
+    """The built-in drawings that name only this program's qubits. Pins may need such a plan."""
+    drawn = _drawn_plans().items()
+    plans = [parse_floor_plan(text, distance=lowered.distance, file=name) for name, text in drawn]
+    return [plan for plan in plans if {home.qubit for home in plan.homes} <= lowered.qubits]
+
+
 def _plans(layout: Layout, stages: dict[str, Lowered]) -> Callable[[Lowered], list[FloorPlan]]:
     def from_families(lowered: Lowered) -> list[FloorPlan]:
         plans = []
@@ -85,7 +92,8 @@ def _plans(layout: Layout, stages: dict[str, Lowered]) -> Callable[[Lowered], li
             except TooLargeError:
                 if name == layout or (not plans and name == list(FAMILIES)[-1]):
                     raise
-        return plans
+        pinned = any(task.operation.pinned_step is not None for task in lowered.tasks)
+        return plans + _drawn_for(lowered) if pinned and layout == "auto" else plans
 
     if isinstance(layout, FloorPlan):
         return lambda lowered: [

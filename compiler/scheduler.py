@@ -33,6 +33,14 @@ def schedule_stage(lowered: Lowered, plan: FloorPlan, rules: Rules, *, eager: bo
     return _Scheduler(lowered, plan, rules, eager).run()
 
 
+def _runs_only_in_turn(task: Task) -> bool:
+    """An early birth takes room and an early shrink loses distance. No patch may move after a
+    conditional Hadamard."""
+    operation = task.operation
+    is_last = isinstance(operation, Hadamard) and operation.condition != ALWAYS
+    return task.new_patch or is_last or isinstance(operation, Resize)
+
+
 class _Scheduler:
     def __init__(self, lowered: Lowered, plan: FloorPlan, rules: Rules, eager: bool) -> None:
         self._lowered, self._tasks, self._rules, self._eager = lowered, lowered.tasks, rules, eager
@@ -105,10 +113,11 @@ class _Scheduler:
                 self._recorder.input(life.qubit, site, life.size)
             else:
                 self._bear(task, site)
-        self._recorder.close_step()
         self._progress.begin()
         for task in loads:
             self._started(task, 0)
+        self._run_instants(at_start=True)
+        self._recorder.close_step()
 
     def _due(self) -> list[Task]:
         """The ready tasks whose bits are known and whose pins allow this step, pinned ones first."""
@@ -133,11 +142,7 @@ class _Scheduler:
                 if task.is_timed or (task.is_overrun and at_start):
                     continue
                 in_turn = task is self._progress.head or task.operation.pinned_step is not None
-                # No patch may move once its edges depend on the branch.
-                is_last = (
-                    isinstance(task.operation, Hadamard) and task.operation.condition != ALWAYS
-                )
-                if (in_turn or not (task.new_patch or is_last)) and self._try(task):
+                if (in_turn or not _runs_only_in_turn(task)) and self._try(task):
                     progressing = True
 
     def _start_timed(self) -> None:

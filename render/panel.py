@@ -5,11 +5,12 @@ from __future__ import annotations
 from dataclasses import replace
 from itertools import groupby
 
+from ..ir.expressions import parse_pauli
 from ..layouts.schedule import Action, Stage
 from . import looks
 from .captions import describe_together
 from .legend import sample
-from .notation import counted
+from .notation import brief, counted
 from .plane import Plane, pixels_per_qubit
 from .reading import patches_at_end, with_corrections_in_place, with_exchanges
 from .scene import BORDER_PX, Scene, look_of, merge_fill
@@ -22,12 +23,16 @@ _INDENT_PX = 19
 _MOST_TIMED_LINES = 40
 _MOST_LINES_EACH = 8
 _MOST_INSTANT_LINES = 9
+_MOST_CASES = 2
+_MOST_CORRECTIONS = 2
 
 
 class Panels:
     """Draws any step of a stage at one scale. `used` collects what a legend has to explain."""
 
-    def __init__(self, stage: Stage) -> None:
+    def __init__(self, stage: Stage, *, all_cases: bool = True) -> None:
+        self._all_cases = all_cases
+        self.abridged: set[int] = set()
         self.stage = stage = with_corrections_in_place(stage)
         self.used: set[str] = set()
         self.plane = Plane(stage.grid, pixels_per_qubit(stage))
@@ -47,7 +52,12 @@ class Panels:
             time = f"{counted(step.cycles, 'cycle')} ({step.start_cycle}–{end})"
         panels = []
         cases = sum(not view.is_pause for view in views)
+        pauses = [view for view in views if view.is_pause]
         for index, view in enumerate(views, start=1):
+            first, alike = (pauses[0], len(pauses)) if view.is_pause else (views[0], cases)
+            if alike > _MOST_CASES and not self._all_cases and view is not first:
+                self.abridged.add(number)
+                continue
             detail = time if cases == 1 else f"case {index}/{cases}: {time}"
             if view.is_pause:
                 detail = f"pause at its {view.actions[0].timing}"
@@ -92,9 +102,17 @@ class Panels:
                 caption.append(self._list(number, view, list(group), room), gap=2)
             else:
                 lead = {"start": "First: ", "end": "Then: "}[timing] if step.cycles else ""
-                phrases = [text for _, text in describe_together(self.stage, group, {})]
-                caption.append(_run_in(lead, phrases, room), gap=2)
+                caption.append(_run_in(lead, self._phrases(list(group)), room), gap=2)
         return caption
+
+    def _phrases(self, instants: list[Action]) -> list[str]:
+        """Many corrections would bury the rest, so they become one phrase."""
+        corrections = [parse_pauli(action.pauli) for action in instants if action.pauli]
+        if len(corrections) <= _MOST_CORRECTIONS:
+            return [text for _, text in describe_together(self.stage, instants, {})]
+        qubits = sorted({qubit for pauli in corrections for qubit in pauli.qubits})
+        rest = self._phrases([action for action in instants if not action.pauli])
+        return [*rest, brief(f"update the Pauli frame of {', '.join(qubits)}")]
 
     def _list(self, number: int, view: View, actions: list[Action], room: float) -> Drawing:
         """A line for each action, in columns if there are many."""

@@ -32,7 +32,7 @@ def draw_layout(
     drawn = []
     used: set[str] = set()
     for original in stages:
-        panels = Panels(original)
+        panels = Panels(original, all_cases=steps is not None)
         one = panels.stage
         numbers = (
             _default_steps(one) if wanted is None else [n for n in wanted if n < len(one.steps)]
@@ -40,16 +40,20 @@ def draw_layout(
         parts = [panel for number in numbers for panel in panels.step(number)]
         if len(one.steps) - 1 in numbers:
             parts += panels.end()
-        drawn.append((one, numbers, parts))
+        drawn.append((one, numbers, parts, panels.abridged))
         used |= panels.used
-    room = max(_LEAST_PAGE_PX, *(_row_width(parts) for _, _, parts in drawn))
+    room = max(_LEAST_PAGE_PX, *(_row_width(parts) for _, _, parts, _ in drawn))
     sheet = Drawing(room)
-    for one, numbers, parts in drawn:
+    for one, numbers, parts, abridged in drawn:
         section = Drawing(role="stage")
         section.append(heading(one.name, f"{footprint(one)} {supply(schedule, one)}", room))
         section.append(flow(parts, room, gap_x=_GAP_PX, gap_y=16), gap=10)
         if left_out := sorted(set(_all_steps(one)) - set(numbers)):
             note = f"Not drawn: step{'s' * (len(left_out) > 1)} {ranges(left_out)}."
+            section.append(paragraph(note, room, colour=MUTED, max_lines=3), gap=10)
+        if abridged:
+            note = f"Only the first case is drawn in step{'s' * (len(abridged) > 1)} "
+            note += f"{ranges(sorted(abridged))}. Ask for a step by number to see them all."
             section.append(paragraph(note, room, colour=MUTED, max_lines=3), gap=10)
         sheet.append(section, gap=24)
     sheet.append(layout_legend(used, room), gap=18)

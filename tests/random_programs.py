@@ -6,6 +6,8 @@ from patchplan.ir.angle import Angle
 from patchplan.ir.builder import KETS, ProgramBuilder
 from patchplan.ir.condition import ALWAYS, join
 from patchplan.ir.pauli import Pauli
+from patchplan.layouts.floor_plan_text import parse_floor_plan
+from patchplan.layouts.rules import Rules
 
 DRAWN_PLANS = {
     "ring": "* ? . ? *\n. . . . .\n? . ! . ?\n. . . . .\n* ? . ? *",
@@ -118,3 +120,18 @@ class _Writer:
                 builder.resize(member, dx=3, dz=rng.choice([3, 5]))
             builder.fuse(*members)
             self.alive = [name for name in self.alive if name not in members[1:]]
+
+
+LAYOUTS = ("auto", "comb", "lane", "blocks", *DRAWN_PLANS)
+DISTANCE = 6
+
+
+def random_case(seed):
+    """A program, and the options to compile it with. Seeds cycle through plans and rules."""
+    name = LAYOUTS[seed % len(LAYOUTS)]
+    turn = seed // len(LAYOUTS)
+    # A fused patch may be longer than a small plan has room for.
+    program = random_program(seed, sizes=seed % 4 == 0, fusions=name in ("auto", "comb"))
+    layout = parse_floor_plan(DRAWN_PLANS[name], distance=DISTANCE) if name in DRAWN_PLANS else name
+    rules = Rules(name=("twists", "css")[turn % 2], reaction_cycles=(0, 0, 4)[turn // 2 % 3])
+    return program, {"distance": DISTANCE, "layout": layout, "rules": rules}

@@ -89,7 +89,9 @@ def check_bits(ordered: Sequence[Entry], reaction_cycles: int) -> None:
             if written in writers:
                 raise entry.error("bit", f"bit '{written}' is also written by {writers[written]}")
             writers[written] = entry
-            own = _Wait((entry.end_cycle + reaction_cycles, entry.position), written)
+            # A coin needs no decoder.
+            delay = reaction_cycles * (entry.action.kind != "random")
+            own = _Wait((entry.end_cycle + delay, entry.position), written)
             known[written] = max(own, wait, sign)
 
 

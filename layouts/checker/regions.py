@@ -47,7 +47,7 @@ def check_region(grid: Grid, touched: Sequence[Sequence[Run]], cells: Sequence[C
     """The cells must be in the grid, each listed once."""
     region = set(cells)
     runs = [run for of_patch in touched for run in of_patch]
-    if len(touched) == len(runs) == 2 and _is_bridge(runs[0], runs[1], region):
+    if len(touched) == 2 and _is_bridge(touched[0], touched[1], region):
         return
     for edge in sorted(edge for run in runs for edge in run.edges):
         if outside(edge) not in region:
@@ -62,18 +62,25 @@ def check_region(grid: Grid, touched: Sequence[Sequence[Run]], cells: Sequence[C
         _check_width(grid, region, width)
 
 
-def _is_bridge(first: Run, second: Run, region: set[Cell]) -> bool:
-    sides = {edge.side for edge in first.edges}
-    if len(sides) != 1 or first.distance != second.distance:
+def _is_bridge(first: Sequence[Run], second: Sequence[Run], region: set[Cell]) -> bool:
+    edges = [edge for run in first for edge in run.edges]
+    sides = {edge.side for edge in edges}
+    stretch = {inside(edge) for edge in edges}
+    if len(sides) != 1 or _connected(stretch, min(stretch)) != stretch:
         return False
     (side,) = sides
     down, right = OFFSET[side]
-    near, far = min(first.edges), min(second.edges)
+    near, far = min(edges), min(edge for run in second for edge in run.edges)
     reach = (far.row - near.row) * down + (far.column - near.column) * right
-    facing = {Edge(r + reach * down, c + reach * right, OPPOSITE[side]) for r, c, _ in first.edges}
-    if reach < 1 or facing != second.edges:
+
+    def facing(run: Run) -> frozenset[Edge]:
+        across = OPPOSITE[side]
+        return frozenset(Edge(r + reach * down, c + reach * right, across) for r, c, _ in run.edges)
+
+    wanted = {(facing(run), run.distance) for run in first}
+    if reach < 1 or wanted != {(frozenset(run.edges), run.distance) for run in second}:
         return False
-    gap = {Cell(r + i * down, c + i * right) for r, c, _ in first.edges for i in range(1, reach)}
+    gap = {Cell(r + i * down, c + i * right) for r, c, _ in edges for i in range(1, reach)}
     return gap == region
 
 

@@ -1,0 +1,173 @@
+"""The compiler, judged by the checker and by counts worked out on paper."""
+
+import pytest
+from random_programs import random_case
+
+import patchplan
+from patchplan import InputError, parse_program
+from patchplan.compiler import Lowering
+from patchplan.layouts.floor_plan_text import format_floor_plan, parse_floor_plan
+from patchplan.layouts.rules import Rules
+from patchplan.layouts.schedule_file import format_schedule, parse_schedule
+
+
+def compiled(text, plan="comb", **options):
+    """The one stage of a schedule that has passed the checker."""
+    layout = plan if plan.isalpha() else parse_floor_plan(plan, distance=5)
+    result = patchplan.compile(parse_program(text), distance=5, layout=layout, **options)
+    assert result.report is not None
+    return result.schedule.stages[-1]
+
+
+def timed(stage):
+    return [sorted(a.kind for a in step.actions if a.cycles) for step in stage.steps[1:]]
+
+
+def actions(stage, kind):
+    return [action for step in stage.steps for action in step.actions if action.kind == kind]
+
+
+@pytest.mark.parametrize("first_seed", range(0, 270, 54))
+def test_random_programs_compile_and_pass_the_checker(first_seed):
+    for seed in range(first_seed, first_seed + 54):
+        program, options = random_case(seed)
+        assert patchplan.compile(program, **options).report.stages, seed
+
+
+def test_the_same_input_gives_the_same_bytes_and_they_read_back():
+    program, options = random_case(13)
+    first, second = (patchplan.compile(program, **options).schedule for _ in range(2))
+    assert format_schedule(first) == format_schedule(second)
+    assert parse_schedule(format_schedule(first)) == first
+
+
+def test_independent_merges_share_a_step():
+    text = "qubit a b c e\ninput a b c e\nm = measure Z[a]*Z[b]\nn = measure X[c]*X[e]"
+    assert timed(compiled(text, "a . b\nc . e")) == [["merge", "merge"]]
+
+
+def test_a_merge_overtakes_one_that_it_commutes_with_but_no_other():
+    text = "qubit a b t\ninput a b\nload t pi/8\nm = measure Z[t]*Z[a]\nn = measure {}[a]*Z[b]"
+    plan = "t* . a . b\n. . . . ."
+    assert timed(compiled(text.format("Z"), plan)) == [["load", "merge"], ["merge"]]
+    assert timed(compiled(text.format("X"), plan)) == [["load"], ["merge"], ["merge"]]
+
+
+def test_a_heavy_product_is_one_tree():
+    names = [f"q{i}" for i in range(12)]
+    text = f"qubit {' '.join(names)}\ninput {' '.join(names)}\nm = measure "
+    text += "*".join(f"{'XYZ'[i % 3]}[{name}]" for i, name in enumerate(names))
+    (merge,) = actions(compiled(text), "merge")
+    assert len(merge.edges) == 16
+
+
+def test_a_hidden_edge_is_turned_to_the_lane():
+    stage = compiled("qubit a b\ninput a b\nm = measure X[a]*Z[b]", "a| . b|")
+    assert timed(stage) == [["turn"]] * 3 + [["merge"]]
+
+
+def test_y_is_taken_by_touching_both_edges():
+    stage = compiled("qubit a b\ninput a b\nm = measure Y[a]*Z[b]", "a| . ! b=\n. . . .")
+    assert timed(stage) == [["merge"]]
+    assert len(actions(stage, "merge")[0].edges) == 3
+
+
+def test_states_leave_a_single_port_to_make_way():
+    text = "qubit a b c\nload a pi/8\nload b pi/8\nload c pi/8\nm = measure Z[a]*Z[b]*Z[c]"
+    stage = compiled(text, "* . ?\n! . ?")
+    assert len(actions(stage, "move")) == 2
+
+
+def test_css_merges_are_of_one_type_and_y_is_only_read_in_place():
+    stage = compiled("qubit a b c\ninput a b c\nm = measure -Y[a]*X[b]*Z[c]", rules="css")
+    assert len(actions(stage, "merge")) == 3
+    assert [read.basis for read in actions(stage, "read")] == ["Y", "Y"]
+    assert all(len(merge.edges) == len(merge.patches) for merge in actions(stage, "merge"))
+
+
+def test_a_t_rotation_takes_one_merge():
+    stage = compiled("qubit a\ninput a\nrotate Z[a] -3*pi/8\noutput a", "a *")
+    assert timed(stage) == [["load"], ["merge"], ["read"]]
+    assert stage.cycles == 5 + 5 + 4
+
+
+@pytest.mark.parametrize("level", [4, 5, 8, 25])
+def test_corrections_act_on_the_resource_patch_and_the_rest_is_an_overrun(level):
+    text = f"qubit a\ninput a\nrotate X[a] pi/2^{level}\noutput a"
+    stage = compiled(text)
+    merged = [[stage.patches[i].qubit for i in m.patches] for m in actions(stage, "merge")]
+    assert ["a" in qubits for qubits in merged] == [True, False]
+    assert len(actions(stage, "overrun")) == (level > 4)
+    whole = compiled(text, lowering=Lowering(reserved_merges=30))
+    assert (len(actions(whole, "merge")), actions(whole, "overrun")) == (level - 2, [])
+
+
+def test_a_first_rotation_on_a_fresh_qubit_is_a_load_even_behind_commuting_ones():
+    text = (
+        "qubit a b\ninput b\nprepare a |+>\nrotate Z[a]*Z[b] pi/8\nrotate Z[a] -pi/16\noutput a b"
+    )
+    stage = compiled(text)
+    assert sorted(load.angle for load in actions(stage, "load")) == ["pi/16", "pi/8"]
+    assert len(actions(stage, "merge")) == 1
+
+
+def test_loads_and_readouts_hide_under_merges():
+    text = "qubit a b\ninput a b\nrepeat 6 {\nrotate Z[a]*Z[b] pi/8\n}\noutput a b"
+    assert compiled(text, "a * b\n. . .\n* ! *").timed_steps == 1 + 6 + 1
+
+
+def test_a_slow_decoder_makes_the_stage_wait():
+    text = "qubit a\ninput a\nrotate Z[a] pi/8\noutput a"
+    assert compiled(text, "a *", rules=Rules(reaction_cycles=7)).cycles == 5 + 5 + 7 + 4
+
+
+def test_a_pinned_merge_waits_for_its_step():
+    text = "qubit a b\ninput a b\nm = measure Z[a]*Z[b] @ 3"
+    assert timed(compiled(text, "a b")) == [[], [], ["merge"]]
+    assert timed(compiled(text, "a b", pins=False)) == [["merge"]]
+
+
+def test_patches_that_cannot_line_up_are_fused_by_merges():
+    text = "qubit a b dx=2 dz=2\ninput a b\nfuse a b\noutput a"
+    assert timed(compiled(text, "a b")) == [["fuse"]]
+    assert timed(compiled(text, "columns: d 1 d\na . b")) == [
+        ["merge"],
+        ["grow"],
+    ]
+
+
+def test_a_plan_written_out_compiles_to_the_same_steps():
+    text = "qubit a b\ninput a b\nrotate Y[a]*Z[b] pi/16\noutput a b"
+    stage = compiled(text, "lane")
+    assert compiled(text, format_floor_plan(stage.floor_plan)).steps == stage.steps
+
+
+@pytest.mark.parametrize(
+    ("statement", "plan", "words"),
+    [
+        ("m = measure Z[a]*Z[b]", "a ! b", "cannot reach"),
+        (
+            "m = measure Z[a]*Z[b]",
+            "columns: d d 2 d d\nrows: 2 d\n. . . . .\na . ! . b",
+            "5 qubits",
+        ),
+        ("rotate Z[a] pi/8", "a . b", "no port"),
+        ("rotate Z[a] pi/4", "a b", "no free room"),
+        ("resize a dx=9 dz=9", "a b", "no room to become 9 x 9"),
+        ("rotate Z[a] pi/8 @ 1", "a * b", "pinned step"),
+    ],
+)
+def test_when_no_wait_can_help_the_lack_is_named(statement, plan, words):
+    with pytest.raises(InputError) as caught:
+        compiled(f"distance 5\nqubit a b\ninput a b\n{statement}", plan)
+    assert words in caught.value.cause
+    assert caught.value.place.line == 4
+
+
+@pytest.mark.parametrize("layout", ["lane", "comb", "blocks"])
+@pytest.mark.parametrize("count", range(1, 11))
+def test_every_family_serves_every_small_size(layout, count):
+    names = [f"q{i}" for i in range(count)]
+    text = f"qubit {' '.join(names)}\ninput {' '.join(names)}\n"
+    text += "".join(f"rotate {'*'.join(f'{p}[{n}]' for n in names)} pi/8\n" for p in "XZ")
+    assert len(actions(compiled(text, layout), "merge")) == 2
