@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import deque
+from collections.abc import Callable
 from dataclasses import replace
 from itertools import islice
 
@@ -28,9 +29,21 @@ _TASKS_TRIED = 200
 _MERGES_PROTECTED = 4
 
 
-def schedule_stage(lowered: Lowered, plan: FloorPlan, rules: Rules, *, eager: bool) -> Stage:
-    """With `eager`, patches are born ahead of their turn. That saves steps but can jam a plan."""
-    return _Scheduler(lowered, plan, rules, eager).run()
+def schedule_stage(
+    lowered: Lowered,
+    plan: FloorPlan,
+    rules: Rules,
+    *,
+    eager: bool,
+    on_arrangement: Callable[[], None] = lambda: None,
+) -> Stage:
+    """With `eager`, patches are born ahead of their turn. That saves steps but can jam a plan.
+
+    `on_arrangement` is called for each arrangement tried to clear a jam, and may raise to give up.
+    """
+    scheduler = _Scheduler(lowered, plan, rules, eager)
+    scheduler.on_arrangement = on_arrangement
+    return scheduler.run()
 
 
 def _runs_only_in_turn(task: Task) -> bool:
@@ -42,6 +55,8 @@ def _runs_only_in_turn(task: Task) -> bool:
 
 
 class _Scheduler:
+    on_arrangement: Callable[[], None]
+
     def __init__(self, lowered: Lowered, plan: FloorPlan, rules: Rules, eager: bool) -> None:
         self._lowered, self._tasks, self._rules, self._eager = lowered, lowered.tasks, rules, eager
         self._board = Board(plan)
@@ -303,6 +318,7 @@ class _Scheduler:
         return self._lowered.distance * waits_for_end
 
     def _obstacles(self, task: Task, state: Arrangement) -> list[str]:
+        self.on_arrangement()
         unborn = task.new_patch and task.order not in self._born
         if task.is_overrun and not self._board.port_sites(task.size):
             raise explain(task, state, list(task.operation.qubits))
