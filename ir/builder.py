@@ -143,7 +143,7 @@ class ProgramBuilder:
 
     def add(self, operation: Operation, *, source: Program | None = None) -> None:
         """Append an operation; a `Load` from a protocol comes with that protocol."""
-        if source is not None and not any(source is known for known in self._sources):
+        if source is not None and source not in self._sources:
             self._sources.append(source)
         if self._condition != ALWAYS:
             operation = replace(operation, condition=self._condition & operation.condition)

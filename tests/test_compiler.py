@@ -171,3 +171,12 @@ def test_every_family_serves_every_small_size(layout, count):
     text = f"qubit {' '.join(names)}\ninput {' '.join(names)}\n"
     text += "".join(f"rotate {'*'.join(f'{p}[{n}]' for n in names)} pi/8\n" for p in "XZ")
     assert len(actions(compiled(text, layout), "merge")) == 2
+
+
+def test_a_state_cannot_grow_for_free_between_stages():
+    text = "protocol s {\nqubit t dx=3 dz=5\nload t pi/8\noutput t\n}\nqubit a dx=%d dz=3\n"
+    text += "load a pi/8 from s\noutput a"
+    assert len(actions(compiled(text % 3, "row"), "load")) == 1
+    with pytest.raises(InputError, match="hands over a patch of 3 x 5") as caught:
+        compiled(text % 4, "row")
+    assert caught.value.place.line == 7

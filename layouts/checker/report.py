@@ -17,6 +17,7 @@ from .knowledge import check_bits
 from .locating import located
 from .ordering import check_exchanges, check_overruns, check_pins, in_program_order
 from .replay import Replay
+from .sizes import check_handovers
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -43,6 +44,7 @@ def check(schedule: Schedule) -> CheckReport:
     found = [stage.name for stage in schedule.stages]
     if expected != found:
         raise stage_error(program.name, "stage", f"expected the stages {expected}, found {found}")
+    check_handovers(program, schedule.distance)
     reports: list[StageReport] = []
     findings: list[Finding] = []
     for stage, protocol in zip(schedule.stages, program.stages, strict=True):

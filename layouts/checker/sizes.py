@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from ...ir.errors import InputError
 from ...ir.lifetimes import Lifetimes
-from ...ir.operations import Birth, Inject, Size
+from ...ir.operations import Birth, Inject, Load, Size
 from ...ir.program import Program
 from ...ir.sizes import follow_sizes
 from ..schedule import Action
@@ -40,3 +41,26 @@ class ProgramSizes:
 
     def check_output(self, shape: Shape) -> None:
         check_size(shape, self._final[shape.qubit])
+
+    def output_size(self, qubit: str) -> Size:
+        return self._final[qubit]
+
+
+def check_handovers(program: Program, distance: int) -> None:
+    """A state may shrink on its way from its source, which is free, but growing takes a step."""
+    sizes = {source.name: ProgramSizes(source, distance) for source in program.stages[:-1]}
+    for protocol in program.stages if sizes else ():
+        for load in protocol.operations:
+            if not isinstance(load, Load) or load.source is None:
+                continue
+            wanted = protocol.birth_size(load.qubit, distance)
+            named = (load.source_output,) if load.source_output else None
+            for output in named or protocol.source(load.source).outputs:
+                made = sizes[load.source].output_size(output)
+                if made.dx < wanted.dx or made.dz < wanted.dz:
+                    cause = (
+                        f"'{load.qubit}' is {wanted.dx} x {wanted.dz}, but protocol "
+                        f"'{load.source}' hands over a patch of {made.dx} x {made.dz}"
+                    )
+                    remedy = "load it at that size and 'resize' it, or resize it in its source"
+                    raise InputError(cause, remedy, load.place)

@@ -1,0 +1,27 @@
+"""Redraw the manual's pictures: `python docs/draw_images.py`."""
+
+from pathlib import Path
+
+import patchplan
+from patchplan.render import draw_layout, draw_stabilisers
+
+FOLDER = Path(__file__).parent / "images"
+
+
+def pictures():
+    def schedule(name, layout="auto", **parameters):
+        program = patchplan.protocol(name, **parameters)
+        return patchplan.compile(program, layout=layout, distance=14).schedule
+
+    mlti = schedule("mlti", level=8, k="5,5", dx="7,9", dz="15,17")
+    return {
+        "mlti-pump.svg": draw_layout(mlti, stage="pump1"),
+        "fusion-stabilisers.svg": draw_stabilisers(schedule("mlti", k="1,3", dx="3,3", dz="3,5")),
+        "fig-s4.svg": draw_layout(schedule("mek", "fig-s4", level=4, form="paper")),
+    }
+
+
+if __name__ == "__main__":
+    FOLDER.mkdir(exist_ok=True)
+    for name, picture in pictures().items():
+        (FOLDER / name).write_text(picture, encoding="utf-8")
