@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 import typer
 
-from . import compile_command, program_commands, schedule_commands
+from . import compile_command, export_command, program_commands, schedule_commands
 
 EXIT_FAILED = 1
 EXIT_BAD_INPUT = 2
@@ -25,6 +25,7 @@ app.command()(compile_command.compile)
 app.command()(schedule_commands.check)
 app.command()(schedule_commands.volume)
 app.command()(schedule_commands.render)
+app.command()(export_command.export)
 app.command()(program_commands.simulate)
 app.command()(program_commands.faults)
 
