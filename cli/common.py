@@ -14,14 +14,35 @@ if TYPE_CHECKING:
     from rich.console import Console
 
     from ..ir.program import Program
+    from ..ir.readers import Circuit
     from ..layouts.checker import CheckReport
     from ..layouts.schedule import Schedule
 
 SourceArgument = Annotated[
-    str, typer.Argument(metavar="SOURCE", help="A program file, or - for standard input.")
+    str,
+    typer.Argument(
+        metavar="SOURCE", help="A .pauli, .qasm or .stim file, or - for standard input."
+    ),
 ]
 ScheduleArgument = Annotated[Path, typer.Argument(metavar="SCHEDULE", help="A schedule.json file.")]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+SimplifyOption = Annotated[
+    str | None,
+    typer.Option(
+        metavar="auto|absorb|local|none|from-zero",
+        help="How to simplify. Default: auto for a circuit; a .pauli program is left as it is.",
+    ),
+]
+FinalCliffordOption = Annotated[
+    str,
+    typer.Option(
+        metavar="frame|apply", help="Hand over or apply the Clifford on unmeasured qubits."
+    ),
+]
+AngleToleranceOption = Annotated[
+    float | None,
+    typer.Option(metavar="RADIANS", help="For rounded multiples of pi in QASM. Default: 1e-9."),
+]
 ModelOption = Annotated[str, typer.Option(metavar="strict|paper", help="The cost model.")]
 
 
@@ -37,15 +58,23 @@ def print_json(figures: object) -> None:
     print(json.dumps(figures, indent=2))
 
 
-def read_source(source: str) -> Program:
+def read_source(source: str, *, angle_tolerance: float | None = None) -> Program | Circuit:
     from ..ir.files import decode
     from ..ir.limits import MAX_FILE_BYTES
-    from ..ir.parser import parse_program
+    from ..ir.readers.circuit import ANGLE_TOLERANCE_RADIANS
+    from ..ir.sources import load_source, parse_source
+
+    tolerance = ANGLE_TOLERANCE_RADIANS if angle_tolerance is None else angle_tolerance
+    if source != "-":
+        return load_source(source, angle_tolerance_radians=tolerance)
+    text = decode(sys.stdin.buffer.read(MAX_FILE_BYTES), "<stdin>")
+    return parse_source(text, file="<stdin>", angle_tolerance_radians=tolerance)
+
+
+def read_program(source: str) -> Program:
     from ..ir.sources import as_program
 
-    if source != "-":
-        return as_program(source)
-    return parse_program(decode(sys.stdin.buffer.read(MAX_FILE_BYTES), "<stdin>"), file="<stdin>")
+    return as_program(read_source(source))
 
 
 def read_checked(path: Path) -> Schedule:
@@ -81,6 +110,8 @@ def describe_check(report: CheckReport) -> str:
         for method, names in stages.items()
     ]
     text = f"Checked: geometry and timing, and meaning by {'; '.join(methods)}."
+    if report.circuit_file is not None:
+        text += "\nThe simplified program is proved equal to the circuit as read, by Pauli algebra."
     if report.unverified_sources:
         trusted = ", ".join(report.unverified_sources)
         text += f"\nToo large to simulate, so the states that they promise are trusted: {trusted}."

@@ -8,7 +8,17 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from .common import JsonOption, SourceArgument, console, describe_check, print_json, read_source
+from .common import (
+    AngleToleranceOption,
+    FinalCliffordOption,
+    JsonOption,
+    SimplifyOption,
+    SourceArgument,
+    console,
+    describe_check,
+    print_json,
+    read_source,
+)
 
 if TYPE_CHECKING:
     from ..layouts.schedule import Schedule
@@ -29,6 +39,9 @@ def compile(
         int, typer.Option(help="Merges reserved for a rotation and its corrections.")
     ] = 2,
     pins: Annotated[bool, typer.Option(help="Keep operations in the steps that @ gives.")] = True,
+    simplify: SimplifyOption = None,
+    final_clifford: FinalCliffordOption = "frame",
+    angle_tolerance: AngleToleranceOption = None,
     check: Annotated[bool, typer.Option(help="Prove the schedule against the program.")] = True,
     output: Annotated[
         Path | None,
@@ -36,20 +49,29 @@ def compile(
     ] = None,
     json: JsonOption = False,
 ) -> None:
-    """Compile a program to a checked schedule."""
+    """Compile a program or a circuit to a checked schedule."""
     from .. import compiler
     from ..accounting import summarise
     from ..ir.files import write_files
+    from ..ir.program import Program
+    from ..ir.sources import as_circuit
     from ..layouts.rules import Rules
+    from .circuit_report import circuit_figures, describe_circuit
     from .volume_tables import print_summary
 
+    loaded = read_source(source, angle_tolerance=angle_tolerance)
+    simplification = compiler.Simplification(
+        method=simplify or "auto", final_clifford=final_clifford
+    )
+    as_written = isinstance(loaded, Program) and simplify is None
     result = compiler.compile(
-        read_source(source),
+        loaded,
         distance=distance,
         layout=layout,
         rules=Rules.named(rules, reaction_cycles=reaction_cycles),
         lowering=compiler.Lowering(reserved_merges=reserved_merges),
         pins=pins,
+        simplification=None if as_written else simplification,
         check=check,
     )
     schedule, report = result.schedule, result.report
@@ -62,11 +84,14 @@ def compile(
         for step in stage.steps
         for action in step.actions
     )
+    circuit = None if as_written else circuit_figures(as_circuit(loaded), schedule)
     if json:
         figures: dict[str, Any] = {**summary.to_json(), "checked": report is not None}
         figures |= {"check": report and asdict(report), "overruns": overruns}
-        print_json(figures)
+        print_json(figures if circuit is None else figures | {"circuit": circuit})
         return
+    if circuit is not None:
+        print(describe_circuit(circuit))
     print_summary(console(), summary)
     if overruns:
         print(

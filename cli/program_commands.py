@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from .common import JsonOption, SourceArgument, key_values, print_json, read_source
+from .common import JsonOption, SourceArgument, key_values, print_json, read_program
 
 
 def protocol(
@@ -45,7 +45,7 @@ def simulate(
     from ..ir import simulate as simulator
     from .simulation_report import format_simulation, simulation_figures
 
-    result = simulator.simulate(read_source(source), inputs=key_values(inputs or (), "'a=|+>'"))
+    result = simulator.simulate(read_program(source), inputs=key_values(inputs or (), "'a=|+>'"))
     figures = simulation_figures(result)
     if json:
         print_json(figures)
@@ -81,7 +81,7 @@ def faults(
         values = {name: float(text) for name, text in key_values(rates or (), "e3=1e-3").items()}
     except ValueError:
         raise InputError("a rate is not a number", "write it as e3=1e-3") from None
-    analysis = analyse_faults(read_source(source), max_weight=weight, classes=named)
+    analysis = analyse_faults(read_program(source), max_weight=weight, classes=named)
     at_rates = analysis.evaluate(values) if values else None
     sites = ", ".join(f"{count} of {name}" for name, count in analysis.site_counts.items())
     print(f"Fault sites: {sites or 'none'}. Patterns of up to {analysis.max_weight} faults.")

@@ -9,6 +9,7 @@ from typing import Literal, NamedTuple
 from ..ir.parser import parse_program
 from ..ir.pauli import Letter
 from ..ir.program import Program
+from ..ir.readers.circuit import CircuitText
 from .floor_plan import FloorPlan
 from .grid import Cell, Grid, Rect, Side
 from .rules import Rules
@@ -136,6 +137,20 @@ class Stage:
 
 
 @dataclass(frozen=True, kw_only=True)
+class CircuitRecord:
+    """The circuit that the program was simplified from, and how to read the program's ending.
+
+    `results` gives each bit of the circuit's registers by the program's bits. `frame` gives X and
+    Z of each unmeasured qubit as a product on the program's qubits, where the two differ.
+    """
+
+    source: CircuitText
+    method: str
+    results: dict[str, str]
+    frame: dict[str, str]
+
+
+@dataclass(frozen=True, kw_only=True)
 class Schedule:
     """A program with one stage for each of its protocols, in the order of `Program.stages`."""
 
@@ -144,6 +159,7 @@ class Schedule:
     distance: int
     rules: Rules
     stages: tuple[Stage, ...]
+    circuit: CircuitRecord | None = None
 
     @cached_property
     def program(self) -> Program:

@@ -30,10 +30,14 @@ class StageReport:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class CheckReport:
-    """`unverified_sources` are too large to simulate, so the states they promise are trusted."""
+    """`unverified_sources` are too large to simulate, so the states they promise are trusted.
+
+    `circuit_file` names the circuit, if any, that the program was proved to carry out.
+    """
 
     stages: tuple[StageReport, ...]
     unverified_sources: tuple[str, ...]
+    circuit_file: str | None = None
 
 
 def check(schedule: Schedule) -> CheckReport:
@@ -58,7 +62,15 @@ def check(schedule: Schedule) -> CheckReport:
             findings += (located(finding, stage, protocol) for finding in error.findings)
     if findings:
         raise CheckError(*findings)
-    return CheckReport(stages=tuple(reports), unverified_sources=check_promises(program))
+    if schedule.circuit is not None:
+        from .simplification import check_simplification
+
+        check_simplification(schedule.circuit, program)
+    return CheckReport(
+        stages=tuple(reports),
+        unverified_sources=check_promises(program),
+        circuit_file=schedule.circuit and schedule.circuit.source.file,
+    )
 
 
 def performed_operations(schedule: Schedule, stage: Stage, protocol: Program) -> list[Performed]:
