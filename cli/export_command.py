@@ -29,7 +29,9 @@ StandInOption = Annotated[
 
 def export(
     schedule: ScheduleArgument,
-    output: Annotated[Path, typer.Option("-o", "--output", metavar="FILE", help="A .stim file.")],
+    output: Annotated[
+        Path, typer.Option("-o", "--output", metavar="FILE", help=".stim, or .json for tqec.")
+    ],
     p: Annotated[
         float | None, typer.Option("--p", help="The physical error rate; no noise without it.")
     ] = None,
@@ -39,14 +41,21 @@ def export(
     branch: BranchOption = None,
     stand_in: StandInOption = "X",
 ) -> None:
-    """Write one stage as a Stim circuit, with its detectors and observables."""
+    """Write one stage as a Stim circuit, with its observables, or as tqec's block graph."""
     from ..ir.errors import InputError, Place
     from ..ir.files import write_files
     from ..layouts.schedule_file import read_schedule
     from ..physical import export_stim
 
+    if output.suffix.lower() == ".json":
+        if p is not None or inputs or outputs or branch or stand_in != "X":
+            cause = "a block graph has open ports, and no noise, bases, branch or stand-in"
+            raise InputError(cause, "leave out those options, or end the name with .stim")
+        _export_block_graph(schedule, output, stage)
+        return
     if output.suffix.lower() != ".stim":
-        raise InputError("circuits are Stim files", "end the name with .stim", Place(str(output)))
+        remedy = "end the name with .stim, or with .json for tqec's block graph"
+        raise InputError("circuits are Stim files", remedy, Place(str(output)))
     result = export_stim(
         read_schedule(schedule),
         p=p,
@@ -63,6 +72,22 @@ def export(
         print(f"{len(lines) - _LINES_SHOWN} more lines are at the head of the file.")
     circuit = result.circuit
     print(f"Wrote {output}: {circuit.num_qubits:,} qubits, {circuit.num_detectors:,} detectors.")
+
+
+def _export_block_graph(schedule: Path, output: Path, stage: str | None) -> None:
+    from ..ir.errors import InputError, Place
+    from ..ir.files import write_files
+    from ..layouts.schedule_file import read_schedule
+    from ..physical.block_graph import export_block_graph
+
+    graph = export_block_graph(read_schedule(schedule), stage=stage)
+    if output.exists() and output.samefile(schedule):
+        raise InputError("this is the schedule itself", "name another file", Place(str(output)))
+    write_files({output: graph.to_json()})
+    print("A block graph holds no signs, Pauli corrections or post-selections.")
+    if graph.added_layers:
+        print(f"Layers of memory beyond the schedule's steps: {graph.added_layers}.")
+    print(f"Wrote {output}: {len(graph.cubes):,} cubes and ports, {len(graph.pipes):,} pipes.")
 
 
 def parse_bases(options: list[str] | None) -> str | dict[str, str]:

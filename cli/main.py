@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 import typer
 
-from . import compile_command, export_command, program_commands, schedule_commands
+from . import compile_command, export_command, program_commands, sample_command, schedule_commands
 
 EXIT_FAILED = 1
 EXIT_BAD_INPUT = 2
@@ -26,6 +26,8 @@ app.command()(schedule_commands.check)
 app.command()(schedule_commands.volume)
 app.command()(schedule_commands.render)
 app.command()(export_command.export)
+app.command()(sample_command.sample)
+app.command()(sample_command.injection)
 app.command()(program_commands.simulate)
 app.command()(program_commands.faults)
 

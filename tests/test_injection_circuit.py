@@ -1,0 +1,106 @@
+"""MLTI's first level at circuit level, against Stim, published figures and its own samples."""
+
+import csv
+import io
+import math
+from importlib import resources
+
+import pytest
+from patchplan import InputError
+from patchplan.physical.injection import AS_PUBLISHED, CHECKS_FIRST, RULES, injection_circuit
+from patchplan.physical.injection_faults import enumerate_faults, sample_injection
+from patchplan.physical.injection_table import injection_table
+
+
+def fifteenths(weights):
+    return [round(15 * weight.singles, 3) for weight in weights]
+
+
+@pytest.mark.parametrize("rule", RULES, ids=lambda rule: rule.name)
+def test_gates_are_between_neighbours_and_one_a_tick(rule):
+    circuit = injection_circuit(dx=4, groups=3, rule=rule).circuit
+    assert not circuit.compile_detector_sampler(seed=0).sample(64, append_observables=True).any()
+    where, busy = circuit.get_final_qubit_coordinates(), set()
+    for instruction in circuit:
+        if instruction.name == "TICK":
+            busy.clear()
+        elif instruction.name in ("R", "RX", "H", "I", "M", "CX", "SWAP"):
+            for targets in instruction.target_groups():
+                qubits = [target.value for target in targets]
+                assert busy.isdisjoint(qubits)
+                busy.update(qubits)
+                assert math.dist(where[qubits[0]], where[qubits[-1]]) < 1.5
+
+
+@pytest.mark.parametrize("groups", [2, 3, 5])
+def test_quarter_turns_pass_as_often_as_the_theory_says(groups):
+    """At alpha = pi/4 the rotation is an S gate, and cos^2k + sin^2k = 2^(1-k)."""
+    built = injection_circuit(dx=3, groups=groups, stand_ins=["S"] * groups)
+    sample = sample_injection(built, shots=40_000)
+    assert sample.passed / sample.shots == pytest.approx(2 ** (1 - groups), rel=0.08)
+
+
+def test_z_on_one_group_fires_the_seams_beside_it():
+    quiet = injection_circuit(dx=3, groups=4)
+    turned = injection_circuit(dx=3, groups=4, stand_ins=["I", "Z", "I", "I"]).circuit
+    readings = turned.compile_sampler(seed=0).sample(1)
+    events = quiet.circuit.compile_m2d_converter().convert(
+        measurements=readings, append_observables=False
+    )
+    assert tuple(events[0].nonzero()[0]) == quiet.seams[:2]
+
+
+@pytest.mark.parametrize(
+    ("p", "groups", "reference"),
+    [(1e-3, 3, 0.3942), (1e-3, 5, 0.2120), (5e-4, 7, 0.3391), (1e-4, 3, 0.9116)],
+)
+def test_pass_rates_agree_with_the_circuits_of_toshio_et_al(p, groups, reference):
+    """Each reference is from 100,000 shots of FujitsuResearch/star-v3, on a square patch."""
+    shots = 100_000
+    sample = sample_injection(injection_circuit(dx=3 * groups, groups=groups, p=p), shots=shots)
+    deviation = math.sqrt(2 * reference * (1 - reference) / shots)
+    assert sample.passed / shots == pytest.approx(reference, abs=4 * deviation)
+
+
+def test_single_faults_with_a_round_of_checks_first():
+    """2p/15 is Toshio's figure. Every other group has X on two of its qubits as a check, which
+    lets two more Paulis through; and at every other seam, a hook error ends below the third row."""
+    ideal = enumerate_faults(dx=5, groups=6, noisy_rotation=False)
+    assert fifteenths(ideal.inner_groups) == [4, 2, 4, 2]
+    assert fifteenths(ideal.seams[1:-1]) == [4, 0, 4]
+    noisy = enumerate_faults(dx=5, groups=6)
+    assert fifteenths(noisy.inner_groups) == [9, 7, 9, 7]
+    assert noisy.sign_flips.singles == 0
+
+
+def test_single_faults_flip_the_sign_in_the_published_version():
+    faults = enumerate_faults(dx=5, groups=6, rule=AS_PUBLISHED)
+    assert fifteenths(faults.inner_groups) == [18] * 4
+    assert faults.sign_flips.singles / 6 > 10
+
+
+def test_enumeration_predicts_the_samples():
+    p, faults = 1e-3, enumerate_faults(dx=3, groups=4)
+    sample = sample_injection(injection_circuit(dx=3, groups=4, p=p), shots=1_500_000)
+    assert sample.passed / sample.shots == pytest.approx(math.exp(-p * faults.detected), rel=0.015)
+    expected = sample.passed * sum(w.at(p) for w in (*faults.inner_groups, *faults.seams))
+    assert sample.wrong_branches == pytest.approx(expected, abs=4 * math.sqrt(expected))
+
+
+def test_the_shipped_table_is_what_the_command_makes():
+    shipped = resources.files("patchplan.accounting").joinpath("injection.csv").read_text()
+    shots = 2000
+    tables = (csv.DictReader(io.StringIO(text)) for text in (shipped, injection_table(shots=shots)))
+    for old, new in zip(*tables, strict=True):
+        rate = int(old["passed"]) / int(old["shots"])
+        assert int(new["passed"]) == pytest.approx(rate * shots, abs=2.5 * math.sqrt(shots))
+        sampled = dict.fromkeys(("shots", "passed", "wrong_branches"))
+        assert old | sampled == new | sampled
+
+
+@pytest.mark.parametrize(
+    "options", [{"dx": 1}, {"groups": 0}, {"groups": 10**6}, {"p": math.nan}, {"stand_ins": ["S"]}]
+)
+def test_senseless_injections_are_refused(options):
+    with pytest.raises(InputError):
+        injection_circuit(**{"dx": 3, "groups": 3, "rule": CHECKS_FIRST} | options)
