@@ -1,0 +1,249 @@
+"""A seeded run of a factory, and what it measures."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from ...accounting.count import volume
+from ...accounting.models import SWITCHES, CostModel, cost_model
+from ...ir.errors import InputError, TooLargeError
+from ...layouts.checker.factory_plane import check_factory
+from ...layouts.factory import Factory, Timeline
+from .added_error import output_infidelity
+from .engine import Engine, Ledger
+from .lots import Kind
+from .recipes import Accounts
+
+FEWEST_STATES, MOST_STATES = 20, 10_000_000
+MOST_MOVES = 200_000_000
+_BATCHES = 20
+_TIMELINE_MOVES, _TIMELINE_ROUNDS = 150, 3
+
+
+@dataclass(frozen=True, kw_only=True)
+class Use:
+    """The blocks of one kind. The shares are of their time; a store is otherwise empty."""
+
+    kind: str
+    name: str
+    copies: int
+    qubits: int
+    attempts: int
+    accepted: int
+    working: float
+    starved: float
+    holding: float
+    moving: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Run:
+    """Figures are for one output state, and each `..._error` is one standard error.
+
+    `qubit_cycles` is the whole plane's, and the price of the imported states. `work_qubit_cycles`
+    counts only attempts, as the cost model does, and so estimates `expected_qubit_cycles`.
+    An `ideal` run has no plane: it pays for the work alone, and has no qubits, rate or uses.
+    """
+
+    model: str
+    seed: int
+    states: int
+    ideal: bool
+    qubits: int | None
+    cycles_per_state: float | None
+    cycles_per_state_error: float | None
+    cycles_per_state_99: float | None
+    longest_gap_cycles: float | None
+    qubit_cycles: float
+    qubit_cycles_error: float
+    imported_qubit_cycles: float
+    work_qubit_cycles: float
+    work_qubit_cycles_error: float
+    expected_qubit_cycles: float
+    moves_per_state: float
+    queued_cycles_per_move: float
+    planned_infidelity: float | None
+    transport_infidelity: float | None
+    waiting_infidelity: float | None
+    infidelity: float | None
+    target: float | None
+    meets_target: bool | None
+    uses: tuple[Use, ...]
+    notes: tuple[str, ...]
+    timeline: Timeline | None
+
+    def to_json(self) -> dict[str, Any]:
+        figures = asdict(replace(self, timeline=None))
+        del figures["timeline"]
+        return figures | {"uses": list(figures["uses"]), "notes": list(self.notes)}
+
+
+def run_factory(factory: Factory, *, states: int = 1000, seed: int = 0, ideal: bool = False) -> Run:
+    """Checks the factory, lets it fill, and measures that many outputs.
+
+    With `ideal`, room is unlimited and transport is free.
+    """
+    if not FEWEST_STATES <= states <= MOST_STATES:
+        remedy = f"ask for {FEWEST_STATES} to {MOST_STATES:,}"
+        raise InputError(f"a run cannot measure {states} states", remedy)
+    check_factory(factory)
+    accounts = Accounts(factory.schedule, factory.states, model_of(factory), factory.p)
+    recipes = accounts.recipes(factory.states)
+    counted = volume(
+        factory.schedule,
+        model=accounts.model,
+        p=factory.p,
+        t_states=accounts.t_states,
+        other_states=accounts.other_states,
+    )
+    last = factory.schedule.stages[-1].name
+    at_once = sum(block.name == last for block in factory.blocks) * recipes[last].outputs
+    warm_up = max(states // 20, 3 * at_once)
+    demand = demand_of(accounts, factory)
+    if (moves := (warm_up + states) * sum(sum(d.values()) for d in demand.values())) > MOST_MOVES:
+        cause = f"this run would move {moves:.1e} states, and the limit is {MOST_MOVES:.0e}"
+        raise TooLargeError(cause, "ask for fewer states")
+    engine = Engine(factory, recipes, seed=seed, ideal=ideal)
+    engine.advance(warm_up)
+    timeline = None if ideal else _watch(engine, at_once, len(factory.gates))
+    engine.advance(warm_up + states)
+    times, costs = np.array(engine.deliveries[warm_up - 1 : warm_up + states]).T
+    gaps = np.diff(times)
+    (gap, gap_error), (work, work_error) = mean_and_error(gaps), mean_and_error(costs[1:])
+    imported = sum(
+        state.price.qubit_cycles * sum(demand[state.name].values())
+        for state in factory.states
+        if state.imported and state.price
+    )
+    planned, moved, final = (
+        output_infidelity(accounts, {} if ideal else engine.ledgers, waiting=waiting, moving=moving)
+        for waiting, moving in ((False, False), (False, True), (True, True))
+    )
+    meets = None if final is None or factory.target is None else final <= factory.target
+    return Run(
+        model=factory.model,
+        seed=seed,
+        states=states,
+        ideal=ideal,
+        qubits=None if ideal else factory.qubits,
+        cycles_per_state=None if ideal else gap,
+        cycles_per_state_error=None if ideal else gap_error,
+        cycles_per_state_99=None if ideal else float(np.quantile(gaps, 0.99)),
+        longest_gap_cycles=None if ideal else float(gaps.max()),
+        qubit_cycles=work if ideal else factory.qubits * gap + imported,
+        qubit_cycles_error=work_error if ideal else factory.qubits * gap_error,
+        imported_qubit_cycles=imported,
+        work_qubit_cycles=work,
+        work_qubit_cycles_error=work_error,
+        expected_qubit_cycles=counted.expected_per_output or 0.0,
+        moves_per_state=engine.traffic.moves / len(engine.deliveries),
+        queued_cycles_per_move=engine.traffic.queued_cycles / engine.traffic.moves,
+        planned_infidelity=planned,
+        transport_infidelity=_rise(planned, moved),
+        waiting_infidelity=_rise(moved, final),
+        infidelity=final,
+        target=factory.target,
+        meets_target=meets,
+        uses=() if ideal else uses_of(factory, engine.ledgers, engine.traffic.now),
+        notes=_notes(factory, meets),
+        timeline=timeline,
+    )
+
+
+def model_of(factory: Factory) -> CostModel:
+    if unknown := sorted(set(factory.switches) - set(SWITCHES)):
+        cause = f"the factory's cost model has an unknown switch '{unknown[0]}'"
+        raise InputError(cause, "build the factory again")
+    switches = {switch: switch in factory.switches for switch in SWITCHES}
+    return cost_model(CostModel(name=factory.model, **switches))
+
+
+def demand_of(accounts: Accounts, factory: Factory) -> dict[str, dict[str, float]]:
+    """For one output, the mean number of each state that each stage takes, paid for or not."""
+    recipes, last = accounts.recipes(factory.states), factory.schedule.stages[-1].name
+    demand: dict[str, dict[str, float]] = {state.name: {} for state in factory.states}
+    demand[last] = {"": 1.0}
+    for stage in reversed(factory.schedule.stages):
+        recipe = recipes[stage.name]
+        tries = sum(demand[stage.name].values()) / recipe.outputs / recipe.acceptance
+        for beat in recipe.beats:
+            for earlier, need in enumerate(beat.needs):
+                chance = need.chance if beat.action.kind == "load" else beat.chance / 2**earlier
+                takers = demand[need.state]
+                takers[stage.name] = takers.get(stage.name, 0.0) + tries * chance
+    return demand
+
+
+def mean_and_error(values: Sequence[float] | np.ndarray[Any, Any]) -> tuple[float, float]:
+    """The error is from the means of batches, since one output's wait bears on the next's."""
+    batches = np.array_split(np.asarray(values), min(_BATCHES, len(values)))
+    spread = np.std([batch.mean() for batch in batches], ddof=1)
+    return float(np.mean(values)), float(spread / math.sqrt(len(batches)))
+
+
+def uses_of(factory: Factory, ledgers: Mapping[Kind, Ledger], cycles: float) -> tuple[Use, ...]:
+    copies = Counter((block.kind, block.name) for block in factory.blocks)
+    qubits = {(block.kind, block.name): block.area.qubits for block in factory.blocks}
+    names = [stage.name for stage in factory.schedule.stages] + [s.name for s in factory.states]
+    uses = []
+    for key in sorted(copies, key=lambda key: (key[0], names.index(key[1]))):
+        ledger = ledgers[key]
+        share = {what: spent / (cycles * copies[key]) for what, spent in ledger.cycles.items()}
+        uses.append(
+            Use(
+                kind=key[0],
+                name=key[1],
+                copies=copies[key],
+                qubits=copies[key] * qubits[key],
+                attempts=ledger.attempts,
+                accepted=ledger.accepted,
+                working=share["accepted"] + share["failed"],
+                starved=share["starved"],
+                holding=share["holding"],
+                moving=share["moving"],
+            )
+        )
+    return tuple(uses)
+
+
+def _watch(engine: Engine, at_once: int, gates: int) -> Timeline:
+    """Records a few outputs of each copy, or as many moves as a picture can show."""
+    traffic, before = engine.traffic, len(engine.deliveries)
+    start, moves = traffic.now, traffic.moves
+    traffic.spans = spans = []
+    engine.advance(before + _TIMELINE_ROUNDS * at_once, moves=moves + _TIMELINE_MOVES * gates)
+    end = traffic.now
+    # A span is known only when it is over, so those that cross the end come in later.
+    engine.advance(len(engine.deliveries) + _TIMELINE_ROUNDS * at_once)
+    traffic.spans = None
+    return Timeline(
+        start_cycle=start,
+        end_cycle=end,
+        spans=tuple(span for span in spans if span.start_cycle < end and span.end_cycle > start),
+        deliveries=tuple(cycle for cycle, _ in engine.deliveries[before:] if cycle <= end),
+    )
+
+
+def _rise(before: float | None, after: float | None) -> float | None:
+    return None if before is None or after is None else after - before
+
+
+def _notes(factory: Factory, meets_target: bool | None) -> tuple[str, ...]:
+    notes = []
+    for priced, fate in ((True, "at their price, with no footprint"), (False, "free and perfect")):
+        names = [s.name for s in factory.states if s.imported and (s.price is not None) == priced]
+        if names:
+            more = f" and {len(names) - 6} more" * (len(names) > 6)
+            notes.append(f"Imported through a gate, {fate}: {', '.join(names[:6])}{more}.")
+    if meets_target is False:
+        notes.append(
+            f"The output misses the target of {factory.target:g}. A margin widens the lanes and "
+            "stores; a plan for a lower target enlarges the patches that wait in the stages."
+        )
+    return tuple(notes)
