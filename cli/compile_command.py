@@ -19,6 +19,16 @@ from .common import (
     print_json,
     read_source,
 )
+from .planner_report import (
+    BoxOption,
+    DeadOption,
+    EffortOption,
+    MinimiseOption,
+    SeedOption,
+    parse_search,
+    print_searches,
+    progress_bar,
+)
 
 if TYPE_CHECKING:
     from ..layouts.schedule import Schedule
@@ -33,6 +43,11 @@ def compile(
         str,
         typer.Option(metavar="auto|NAME|FILE", help="row, lane, comb, blocks, fig-s4 or a file."),
     ] = "auto",
+    effort: EffortOption = 1,
+    seed: SeedOption = 0,
+    minimise: MinimiseOption = "volume",
+    box: BoxOption = None,
+    dead: DeadOption = None,
     rules: Annotated[str, typer.Option(metavar="twists|css", help="The rule set.")] = "twists",
     reaction_cycles: Annotated[int, typer.Option(help="The decoder's reaction time.")] = 0,
     reserved_merges: Annotated[
@@ -59,21 +74,25 @@ def compile(
     from .circuit_report import circuit_figures, describe_circuit
     from .volume_tables import print_summary
 
+    search = parse_search(effort=effort, seed=seed, objective=minimise, box=box, dead=dead or ())
     loaded = read_source(source, angle_tolerance=angle_tolerance)
     simplification = compiler.Simplification(
         method=simplify or "auto", final_clifford=final_clifford
     )
     as_written = isinstance(loaded, Program) and simplify is None
-    result = compiler.compile(
-        loaded,
-        distance=distance,
-        layout=layout,
-        rules=Rules.named(rules, reaction_cycles=reaction_cycles),
-        lowering=compiler.Lowering(reserved_merges=reserved_merges),
-        pins=pins,
-        simplification=None if as_written else simplification,
-        check=check,
-    )
+    with progress_bar() as on_progress:
+        result = compiler.compile(
+            loaded,
+            distance=distance,
+            layout=layout,
+            rules=Rules.named(rules, reaction_cycles=reaction_cycles),
+            lowering=compiler.Lowering(reserved_merges=reserved_merges),
+            pins=pins,
+            simplification=None if as_written else simplification,
+            search=search,
+            on_progress=on_progress,
+            check=check,
+        )
     schedule, report = result.schedule, result.report
     summary = summarise(schedule)
     files = {} if output is None else schedule_files(schedule, output)
@@ -87,12 +106,14 @@ def compile(
     circuit = None if as_written else circuit_figures(as_circuit(loaded), schedule)
     if json:
         figures: dict[str, Any] = {**summary.to_json(), "checked": report is not None}
+        figures |= {"planner": [found.to_json() for found in result.searches]}
         figures |= {"check": report and asdict(report), "overruns": overruns}
         print_json(figures if circuit is None else figures | {"circuit": circuit})
         return
     if circuit is not None:
         print(describe_circuit(circuit))
     print_summary(console(), summary)
+    print_searches(result.searches)
     if overruns:
         print(
             f"Overruns: {overruns}. A chain of corrections may outrun its reserved merges, and the "

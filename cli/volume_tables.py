@@ -27,10 +27,10 @@ def print_summary(console: Console, summary: Summary) -> None:
     title = "Reserved volume (strict)"
     if len(summary.stages) == 1:
         rows = [[summary.stages[0].name, *figures(summary)]]
-        _print_table(console, title, ["stage", *columns], rows)
+        print_table(console, title, ["stage", *columns], rows)
         return
     rows = [[stage.name, stage.runs, *figures(stage)] for stage in summary.stages]
-    _print_table(console, title, ["stage", "runs", *columns], rows, ["all", "", *figures(summary)])
+    print_table(console, title, ["stage", "runs", *columns], rows, ["all", "", *figures(summary)])
     note = "Stages show one attempt. 'all' has the largest stage's area, and sums over the runs"
     console.print(Text(f"{note} needed when nothing fails.", style="dim"))
 
@@ -47,7 +47,7 @@ def print_volume(console: Console, volume: Volume) -> None:
     ]
     if chains:
         columns = ["stage", "angle", "count", "chance of each", "expected cycles"]
-        _print_table(console, "Overruns in one attempt", columns, chains, texts=2)
+        print_table(console, "Overruns in one attempt", columns, chains, texts=2)
     if volume.p is not None:
         _print_errors(console, volume, label)
     unpriced = "" if volume.all_states_priced else ", without the unpriced states"
@@ -77,7 +77,7 @@ def _print_stages(console: Console, volume: Volume, label: str) -> None:
         rows.append(["(states)", "", "", "", "", cost])
     total: list[_Cell] = ["all runs", volume.reserved, volume.active, "", "", volume.expected]
     title = f"Volume in qubit-cycles ({label})"
-    _print_table(console, title, [*columns, "attempts", "expected"], rows, total)
+    print_table(console, title, [*columns, "attempts", "expected"], rows, total)
 
 
 def _print_loads(console: Console, volume: Volume, label: str) -> None:
@@ -92,7 +92,7 @@ def _print_loads(console: Console, volume: Volume, label: str) -> None:
             row += [price.infidelity, load.qubit_cycles] if price else ["", ""]
         rows.append(row)
     columns += ["infidelity", "qubit-cycles"] if priced else []
-    _print_table(console, f"States loaded from outside ({label})", columns, rows, texts=3)
+    print_table(console, f"States loaded from outside ({label})", columns, rows, texts=3)
 
 
 def _print_errors(console: Console, volume: Volume, label: str) -> None:
@@ -103,10 +103,10 @@ def _print_errors(console: Console, volume: Volume, label: str) -> None:
             for share in volume.errors
         ]
         columns = ["stage", "cause", "infidelity", "share"]
-        _print_table(console, f"Where the error comes from ({label})", columns, rows, texts=2)
+        print_table(console, f"Where the error comes from ({label})", columns, rows, texts=2)
 
 
-def _print_table(
+def print_table(
     console: Console,
     title: str,
     columns: Sequence[str],

@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ..ir.program import Program
 from ..ir.sources import Source, as_circuit, load_source, without_pins
 from ..layouts import checker
 from ..layouts.rules import Rules
 from ..layouts.schedule import Schedule
-from .pipeline import DEFAULT_DISTANCE, Layout, compile_program
+from .pipeline import DEFAULT_DISTANCE, Layout, plan_program
+from .planner import OnProgress, Search, StageSearch
 from .simplify import Simplification
 from .simplify_choice import compile_circuit
 from .tasks import Lowering
@@ -17,10 +18,11 @@ from .tasks import Lowering
 
 @dataclass(frozen=True, kw_only=True)
 class Compilation:
-    """`report` is the checker's, or None if it was not run."""
+    """`report` is the checker's, or None if it was not run. `searches` has one entry a stage."""
 
     schedule: Schedule
     report: checker.CheckReport | None
+    searches: tuple[StageSearch, ...]
 
 
 def compile(
@@ -32,24 +34,45 @@ def compile(
     lowering: Lowering | None = None,
     pins: bool = True,
     simplification: Simplification | None = None,
+    search: Search | None = None,
+    on_progress: OnProgress | None = None,
     check: bool = True,
 ) -> Compilation:
     """Compile a program, a circuit, or the file at a path, to a schedule, and check it.
 
-    A circuit is always simplified; a program only if `simplification` is given.
+    A circuit is always simplified; a program only if `simplification` is given. The planner
+    calls `on_progress` with a stage's name and the share of its search that is done.
     """
     source = load_source(source)
     if isinstance(source, Program) and not pins:
         source = without_pins(source)
     rules = Rules.named(rules) if isinstance(rules, str) else rules
 
-    def scheduled(program: Program) -> tuple[Schedule, None]:
-        return compile_program(
-            program, distance=distance, layout=layout, rules=rules, lowering=lowering
-        ), None
+    def scheduled(program: Program) -> tuple[Schedule, tuple[StageSearch, ...]]:
+        return plan_program(
+            program,
+            distance=distance,
+            layout=layout,
+            rules=rules,
+            lowering=lowering,
+            search=search or Search(),
+            on_progress=on_progress,
+        )
 
     if isinstance(source, Program) and simplification is None:
-        schedule, _ = scheduled(source)
+        schedule, searches = scheduled(source)
     else:
-        schedule, _ = compile_circuit(as_circuit(source), simplification, scheduled)
-    return Compilation(schedule=schedule, report=checker.check(schedule) if check else None)
+        schedule, searches = compile_circuit(as_circuit(source), simplification, scheduled)
+    report = checker.check(schedule) if check else None
+    if check:
+        _check_fronts(schedule, searches)
+    return Compilation(schedule=schedule, report=report, searches=searches)
+
+
+def _check_fronts(schedule: Schedule, searches: tuple[StageSearch, ...]) -> None:
+    """The stages that were not chosen are reported too, so they must pass as well."""
+    others = [[f.stage for f in found.front if f is not found.chosen] for found in searches]
+    while any(others):
+        pairs = zip(others, schedule.stages, strict=True)
+        stages = tuple(left.pop() if left else chosen for left, chosen in pairs)
+        checker.check(replace(schedule, stages=stages))

@@ -1,0 +1,104 @@
+"""The planner's options, its progress bar, and what it found."""
+
+from __future__ import annotations
+
+import re
+import sys
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+if TYPE_CHECKING:
+    from ..compiler.planner import OnProgress, Search, StageSearch
+
+EffortOption = Annotated[
+    float, typer.Option(help="Scales the planner's work; 0 tries only the built-in plans.")
+]
+SeedOption = Annotated[int, typer.Option(help="For the planner's random choices.")]
+MinimiseOption = Annotated[
+    str,
+    typer.Option("--minimise", "--minimize", metavar="volume|tiles|steps", help="The objective."),
+]
+BoxOption = Annotated[
+    str | None, typer.Option(metavar="ROWSxCOLUMNS", help="The most tiles that a stage may span.")
+]
+DeadOption = Annotated[
+    list[str] | None,
+    typer.Option(metavar="ROW,COLUMN", help="An unusable tile, counted from 0,0. May be repeated."),
+]
+_MAX_DRAWN_CELLS = 100
+
+
+def parse_search(
+    *, effort: float, seed: int, objective: str, box: str | None, dead: Sequence[str]
+) -> Search:
+    from ..compiler import Search
+
+    return Search(
+        effort=effort,
+        seed=seed,
+        objective=objective,
+        box=None if box is None else _pair(box, "[x×]", "--box 3x4"),
+        dead=tuple(_pair(word, ",", "--dead 0,2") for word in dead),
+    )
+
+
+def _pair(word: str, separator: str, example: str) -> tuple[int, int]:
+    from ..ir.errors import InputError
+
+    match = re.fullmatch(rf"\s*([0-9]{{1,6}})\s*{separator}\s*([0-9]{{1,6}})\s*", word.lower())
+    if match is None:
+        raise InputError(f"cannot read '{word}' as two whole numbers", f"write it as {example}")
+    return int(match[1]), int(match[2])
+
+
+@contextmanager
+def progress_bar() -> Iterator[OnProgress | None]:
+    """On a terminal only. It appears with the first search, and leaves nothing behind."""
+    if not sys.stderr.isatty():
+        yield None
+        return
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn
+
+    columns = TextColumn("Planning {task.description}", markup=False), BarColumn()
+    bar = Progress(*columns, TaskProgressColumn(), console=Console(stderr=True), transient=True)
+    task = bar.add_task("", total=1)
+
+    def show(stage: str, share: float) -> None:
+        bar.update(task, description=stage, completed=share)
+        bar.start()
+
+    try:
+        yield show
+    finally:
+        bar.stop()
+
+
+def print_searches(searches: Sequence[StageSearch]) -> None:
+    """Of several stages, only those that were searched are shown."""
+    from ..layouts.floor_plan_text import format_floor_plan
+    from .common import console
+    from .volume_tables import print_table
+
+    for search in searches:
+        name, bound, grid = search.stage.name, search.bound, search.stage.grid
+        if search.work:
+            keys = ("tiles", "steps", "tile_steps", "qubit_cycles")
+            rows = [
+                [point["method"] + " (chosen)" * point["chosen"], *(point[key] for key in keys)]
+                for point in search.to_json()["front"]
+            ]
+            rows.append(["lower bound", *(getattr(bound, key) for key in keys)])
+            columns = ["found by", *(key.replace("_", "-") for key in keys)]
+            print_table(console(), f"Area-time front of {name}", columns, rows)
+            if len(grid.rows) * len(grid.columns) <= _MAX_DRAWN_CELLS:
+                print(format_floor_plan(search.stage.floor_plan))
+        elif len(searches) == 1:
+            print(f"Lower bound: {bound.qubit_cycles:,} qubit-cycles.")
+        if search.exhausted:
+            print("The SAT solver's restricted model holds nothing better; that is not a bound.")
+    if len(searches) == 1 or any(search.work for search in searches):
+        print("Lower bounds are for this lowering of the program, on any floor plan.")

@@ -1,0 +1,8 @@
+"""The search for a floor plan, an order and routes. docs/planner.md gives the method."""
+
+from .bounds import LowerBound
+from .options import Search
+from .planning import OnProgress, StagePlanner
+from .report import StageSearch
+
+__all__ = ["LowerBound", "OnProgress", "Search", "StagePlanner", "StageSearch"]

@@ -1,0 +1,211 @@
+"""Choosing the floor plan of one stage, and the best schedule on a given plan."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from functools import cached_property
+
+from ...layouts.floor_plan import FloorPlan
+from ...layouts.rules import Rules
+from ...layouts.schedule import Stage
+from ..placement import NoRoomError
+from ..tasks import Lowered
+from .annealing import Scheduler, anneal, least_judging_work
+from .bounds import LowerBound, lower_bound
+from .drawings import as_drawn, confined, patterned_plans
+from .exact import search_grids, search_plan
+from .ledger import Found, Ledger, covers
+from .options import Search, footprint_qubits
+from .problem import TileProblem
+from .report import StageSearch
+
+# Takes the stage's name, and the share of its search that is done.
+OnProgress = Callable[[str, float], None]
+
+_SAT_WORK_PER_RUN = 600_000
+_MOST_SAT_WORK = 36_000_000
+_SHARE_FOR_A_GIVEN_PLAN = 0.2
+_PLANS_TO_ANNEAL = 150
+_MOST_ANNEALING_WORK = 20_000_000
+_FEWEST_PLANS_TO_ANNEAL = 8
+
+
+class StagePlanner:
+    """`schedule` is the list scheduler, which raises `NoRoomError` on a plan that will not do."""
+
+    def __init__(
+        self,
+        lowered: Lowered,
+        rules: Rules,
+        search: Search,
+        schedule: Scheduler,
+        on_progress: OnProgress | None = None,
+    ) -> None:
+        self._lowered, self._rules, self._search = lowered, rules, search
+        self._schedule, self._on_progress = schedule, on_progress
+        self._failure: NoRoomError | None = None
+        self._judged: dict[FloorPlan, Stage | None] = {}
+        self._work = 0
+        self._planned_work = 1.0
+
+    def choose(self, plans: Iterable[FloorPlan], *, improve: bool) -> StageSearch:
+        """The best of these plans or, with `improve`, the best that a search from them finds."""
+        search, ledger = self._search, self._ledger(self._search)
+        for plan in plans:
+            self._offer(confined(plan, search), ledger)
+        if improve and search.is_confined and ledger.best is None:
+            for plan in patterned_plans(self._lowered, search):
+                if ledger.best is None:
+                    self._offer(plan, ledger)
+        start = ledger.best
+        if not search.effort or (start and self._is_settled(start.stage)):
+            return self._report(ledger, False)
+        if not improve:
+            return self.follow(start.stage.floor_plan) if start else self._report(ledger, False)
+        self._planned_work = self._sat_work * (1 + _SHARE_FOR_A_GIVEN_PLAN) or self._annealing_work
+        exhausted = False
+        if self._problem is not None:
+            ledger.allow(self._sat_work)
+            exhausted = search_grids(self._problem, ledger)
+        if ledger.best is start and not (exhausted and start and self._is_plain(start.stage)):
+            ledger.allow(self._annealing_work)
+            anneal(self._lowered, self._schedule, ledger)
+        if ledger.best is not None and self._problem is not None:
+            self._make_repeatable(ledger, start)
+        return self._report(ledger, exhausted)
+
+    def follow(self, plan: FloorPlan) -> StageSearch:
+        """The best order and routes on a plan, with places for the patches that have no home."""
+        self._planned_work = self._sat_work * _SHARE_FOR_A_GIVEN_PLAN
+        fitted = confined(plan, self._search)
+        if fitted is None:
+            cause = f"floor plan '{plan.name}' does not fit the box, or its dead tiles"
+            raise NoRoomError(cause, "change the box, or use --layout auto")
+        return self._report(*self._follow(fitted))
+
+    def _follow(self, plan: FloorPlan) -> tuple[Ledger, bool]:
+        """Depends on nothing but the plan and the options, so that a written plan repeats."""
+        ledger = self._ledger(self._search)
+        self._offer(plan, ledger)
+        if self._problem is None:
+            return ledger, False
+        ledger.allow(self._sat_work * _SHARE_FOR_A_GIVEN_PLAN)
+        return ledger, search_plan(self._problem, plan, ledger)
+
+    def _make_repeatable(self, ledger: Ledger, start: Found | None) -> None:
+        """The result is what the written plan gives when it is passed back.
+
+        A plan that leaves resource states to find their own ports is easier to edit, so it is
+        tried first.
+        """
+        assert ledger.best is not None
+        best, cost = ledger.best, self._search.cost
+        full = best.stage.floor_plan
+        declared = self._lowered.program.qubits
+        brief = replace(full, homes=tuple(home for home in full.homes if home.qubit in declared))
+        plans = [full] if best.method != "SAT" else [as_drawn(brief), as_drawn(full)]
+        results: list[Found] = []
+        for plan in dict.fromkeys([*plans, start.stage.floor_plan if start else None]):
+            if plan is not None and (found := self._follow(plan)[0].best) is not None:
+                inherited = plan in plans and found.method == "list scheduler"
+                results.append(Found(found.stage, best.method) if inherited else found)
+                if cost(found.stage) <= cost(best.stage):
+                    break
+        ledger.best = min(results, key=lambda found: cost(found.stage), default=best)
+
+    def _report(self, ledger: Ledger, exhausted: bool) -> StageSearch:
+        chosen, cost = ledger.best, self._search.cost
+        if chosen is None:
+            raise self._no_room()
+        # Every point of the front is checked, which would be slow for a stage too long to search.
+        others = [
+            found
+            for found in (ledger.front if self._work else ())
+            if cost(found.stage) > cost(chosen.stage) and not covers(chosen, found)
+        ]
+        if self._on_progress is not None and self._work:
+            self._on_progress(self._lowered.program.name, 1)
+        return StageSearch(
+            chosen=chosen,
+            front=tuple(sorted([chosen, *others], key=lambda found: found.extent)),
+            bound=self._bound,
+            work=self._work,
+            exhausted=exhausted,
+        )
+
+    def _no_room(self) -> NoRoomError:
+        search, name = self._search, self._lowered.program.name
+        if self._failure is not None and (len(self._judged) == 1 or not search.is_confined):
+            return self._failure
+        where = "{} x {} tiles".format(*search.box) if search.box else "the plane"
+        cause = (
+            f"no floor plan for '{name}' was found in {where}"
+            f"{' with those dead tiles' * bool(search.dead)}; "
+            f"it needs at least {self._bound.tiles:.4g} tiles"
+        )
+        return NoRoomError(cause, "allow more room, or raise the effort")
+
+    @cached_property
+    def _bound(self) -> LowerBound:
+        return lower_bound(self._lowered, self._rules)
+
+    @cached_property
+    def _problem(self) -> TileProblem | None:
+        wanted = self._search.effort and TileProblem.covers(self._lowered)
+        return TileProblem(self._lowered, self._rules) if wanted else None
+
+    @property
+    def _sat_work(self) -> float:
+        runs = (
+            sum(len(junction.runs) for junction in self._problem.junctions) if self._problem else 0
+        )
+        work = min(_MOST_SAT_WORK, _SAT_WORK_PER_RUN * max(runs, 1)) * bool(self._problem)
+        return self._search.effort * work
+
+    @property
+    def _annealing_work(self) -> float:
+        each = least_judging_work(self._lowered)
+        work = self._search.effort * min(_MOST_ANNEALING_WORK, _PLANS_TO_ANNEAL * each)
+        return work if work >= _FEWEST_PLANS_TO_ANNEAL * each else 0
+
+    def _is_settled(self, stage: Stage) -> bool:
+        """It meets the bound; or it is a row of patches at their true sizes, in the least time."""
+        bound, plan = self._bound, stage.floor_plan
+        if stage.cycles > bound.cycles or stage.timed_steps > bound.steps:
+            return False
+        homes = {cell for home in plan.homes for cell in home.block.cells}
+        is_tight_row = not plan.grid.in_tiles and len(homes) == len(plan.grid.whole.cells)
+        return is_tight_row or footprint_qubits(stage) <= bound.qubits
+
+    def _is_plain(self, stage: Stage) -> bool:
+        """Whether the SAT model could have found it, so that refuting better ones means much."""
+        actions = (action for step in stage.steps for action in step.actions)
+        return not any(action.order is None and action.cycles for action in actions)
+
+    def _ledger(self, search: Search) -> Ledger:
+        return Ledger(search, self._bound, self._count)
+
+    def _count(self, work: int) -> None:
+        self._work += work
+        if self._on_progress is not None:
+            self._on_progress(
+                self._lowered.program.name, min(0.99, self._work / self._planned_work)
+            )
+
+    def _offer(self, plan: FloorPlan | None, ledger: Ledger) -> None:
+        if plan is None:
+            return
+        limits = self._search.limits_to_beat(
+            ledger.best_stage, plan.grid.area_qubits(plan.grid.whole)
+        )
+        if any(map(self._bound.allows, limits)) and (stage := self._judge(plan)) is not None:
+            ledger.offer(stage, "list scheduler")
+
+    def _judge(self, plan: FloorPlan) -> Stage | None:
+        if plan not in self._judged:
+            try:
+                self._judged[plan] = self._schedule(plan, lambda: None)
+            except NoRoomError as error:
+                self._judged[plan], self._failure = None, error
+        return self._judged[plan]

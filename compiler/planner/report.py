@@ -1,0 +1,55 @@
+"""What the planner found for a stage, and what it ruled out."""
+
+from __future__ import annotations
+
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from ...layouts.schedule import Stage
+from .bounds import LowerBound
+from .ledger import Found
+
+
+@dataclass(frozen=True, kw_only=True)
+class StageSearch:
+    """`front` runs from the fewest qubits to the fewest cycles, and includes `chosen`.
+
+    `work` is 0 if nothing was searched. With `exhausted`, the SAT solver refuted every better stage
+    of its restricted model (docs/planner.md). That is no bound on other schedules.
+    """
+
+    chosen: Found
+    front: tuple[Found, ...]
+    bound: LowerBound
+    work: int
+    exhausted: bool
+
+    @property
+    def stage(self) -> Stage:
+        return self.chosen.stage
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "name": self.stage.name,
+            "work": self.work,
+            "lower_bound": asdict(self.bound),
+            "restricted_model_exhausted": self.exhausted,
+            "front": [_figures(found) | {"chosen": found is self.chosen} for found in self.front],
+        }
+
+
+def _figures(found: Found) -> dict[str, Any]:
+    grid, steps = found.stage.grid, found.stage.timed_steps
+    tiles, (qubits, cycles) = grid.area_tiles(grid.whole), found.extent
+    plain = int if tiles.denominator == 1 else float
+    return {
+        "rows": len(grid.rows),
+        "columns": len(grid.columns),
+        "tiles": plain(tiles),
+        "steps": steps,
+        "tile_steps": plain(tiles * steps),
+        "qubits": qubits,
+        "cycles": cycles,
+        "qubit_cycles": qubits * cycles,
+        "method": found.method,
+    }
