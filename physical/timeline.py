@@ -88,8 +88,9 @@ class Timeline:
                     if order not in course.births:
                         continue
                     self._births[action] = course.births[order]
-                elif action.kind in ("merge", "fuse", "read") and order not in course.measured:
-                    continue
+                elif action.kind in ("merge", "fuse", "read"):
+                    if order not in course.measured:
+                        continue
                 elif action.kind == "inject" or not alive.issuperset(qubits):
                     continue
                 alive.update(qubits)
