@@ -6,7 +6,9 @@ Names load on first use, so that the command line starts quickly.
 from __future__ import annotations
 
 from importlib import import_module
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
+
+from .ir import display as _display
 
 if TYPE_CHECKING:
     from .accounting import volume
@@ -58,3 +60,12 @@ def __getattr__(name: str) -> object:
 
 def __dir__() -> list[str]:
     return list(__all__)
+
+
+def _paint_in_notebook(subject: Any, **details: Any) -> _display.Bundle:
+    from .render.notebook import paint
+
+    return paint(subject, **details)
+
+
+_display.set_painter(_paint_in_notebook)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -65,18 +66,33 @@ def volume(
 
 def render(
     schedule: ScheduleArgument,
-    output: Annotated[Path, typer.Option("-o", "--output", metavar="FILE", help="An .svg file.")],
+    output: Annotated[
+        Path, typer.Option("-o", "--output", metavar="FILE", help="An .svg or .html file.")
+    ],
     view: Annotated[str, typer.Option(metavar="|".join(_VIEWS), help="What to draw.")] = "layout",
     stage: Annotated[str | None, typer.Option(metavar="NAME", help="Only this stage.")] = None,
     steps: Annotated[str | None, typer.Option(metavar="N[-M]", help="Only these steps.")] = None,
+    p: Annotated[
+        float | None, typer.Option("--p", help="The physical error rate, for the viewer's figures.")
+    ] = None,
+    model: ModelOption = "strict",
 ) -> None:
-    """Draw a schedule: its steps, its circuit, or the stabilisers of a merge."""
+    """Draw a schedule's steps, circuit or stabilisers as SVG, or write its viewer as HTML."""
     from ..ir.errors import InputError, Place, suggest
     from ..ir.files import write_files
     from ..render import draw_circuit, draw_layout, draw_stabilisers
 
+    if output.suffix.lower() in (".html", ".htm"):
+        if (view, stage, steps) != ("layout", None, None):
+            remedy = "leave out --view, --stage and --steps, or write an .svg file"
+            raise InputError("the viewer shows the whole schedule", remedy)
+        _write_viewer(schedule, output, p=p, model=model)
+        return
     if output.suffix.lower() != ".svg":
-        raise InputError("pictures are SVG", "end the name with .svg", Place(str(output)))
+        remedy = "end the name with .svg, or with .html for the viewer"
+        raise InputError("pictures are SVG", remedy, Place(str(output)))
+    if (p, model) != (None, "strict"):
+        raise InputError("only the viewer uses --p and --model", "write an .html file")
     if view not in _VIEWS:
         remedy = suggest(view, _VIEWS, f"choose from {', '.join(_VIEWS)}")
         raise InputError(f"unknown view '{view}'", remedy)
@@ -92,6 +108,24 @@ def render(
     else:
         picture = draw_circuit(checked, stage=stage, lowered=view == "lowered")
     write_files({output: picture})
+
+
+def _write_viewer(path: Path, output: Path, *, p: float | None, model: str) -> None:
+    """A schedule that fails its check is written too, to show the finding, and then reported."""
+    from .. import accounting
+    from ..ir.files import write_files
+    from ..layouts.checker import CheckError
+    from ..layouts.schedule_file import read_schedule
+    from ..render.viewer import draw_viewer, verdict_on
+
+    schedule = read_schedule(path)
+    verdict = verdict_on(schedule)
+    if isinstance(verdict, CheckError):
+        write_files({output: draw_viewer(schedule, verdict=verdict)})
+        print(f"Wrote {output}, which shows where the schedule fails.", file=sys.stderr)
+        raise verdict
+    figures = accounting.volume(schedule, model=model, p=p).to_json()
+    write_files({output: draw_viewer(schedule, volume=figures, verdict=verdict)})
 
 
 def _step_range(text: str) -> range:

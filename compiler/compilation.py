@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 
+from ..ir.display import Bundle, bundle
 from ..ir.program import Program
 from ..ir.sources import Source, as_circuit, load_source, without_pins
 from ..layouts import checker
@@ -23,6 +24,9 @@ class Compilation:
     schedule: Schedule
     report: checker.CheckReport | None
     searches: tuple[StageSearch, ...]
+
+    def _repr_mimebundle_(self, **_: object) -> Bundle:
+        return bundle(self.schedule, verdict=self.report)
 
 
 def compile(

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
+from .display import Bundle, bundle
 from .errors import NOWHERE, InputError, Place
 from .operations import Operation, Resize, Size
 from .validate import validate_body, validate_name, validate_size
@@ -43,6 +44,9 @@ class Program:
         if any(stage.name == self.name for stage in self._feeders):
             raise InputError(f"two protocols are named '{self.name}'", "rename one of them")
         validate_body(self)
+
+    def _repr_mimebundle_(self, **_: object) -> Bundle:
+        return bundle(self)
 
     @cached_property
     def _feeders(self) -> tuple[Program, ...]:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal, NamedTuple
 
+from ..ir.display import Bundle, bundle
 from ..ir.parser import parse_program
 from ..ir.pauli import Letter
 from ..ir.program import Program
@@ -164,3 +165,6 @@ class Schedule:
     @cached_property
     def program(self) -> Program:
         return parse_program(self.program_text, file=self.program_file)
+
+    def _repr_mimebundle_(self, **_: object) -> Bundle:
+        return bundle(self)

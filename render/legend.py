@@ -72,7 +72,8 @@ def ket_meaning(axis: str) -> str:
     return f"|t{KET_END}{subscript('Y') * (axis == 'Y')}\xa0=\xa0exp(it{axis})|+{KET_END}"
 
 
-def layout_legend(used: set[str], room: float) -> Drawing:
+def layout_key(used: set[str]) -> tuple[list[tuple[Drawing, str]], str]:
+    """A sample and a meaning for each mark in use, and a note on the notation."""
     meanings = _MARKS | {kind: look.meaning for kind, look in LOOKS.items()}
     order = ["X", "Z", *LOOKS, "read", "tag", "conditional"]
     note = "Sizes are dx×dz. Patches are to scale within a stage; narrow seams are widened."
@@ -81,4 +82,9 @@ def layout_legend(used: set[str], room: float) -> Drawing:
             note += f" {ket_meaning(axis)}."
     if "logic" in used:
         note += f" {CONDITION_SIGNS}"
-    return legend([(sample(kind), meanings[kind]) for kind in order if kind in used], room, note)
+    return [(sample(kind), meanings[kind]) for kind in order if kind in used], note
+
+
+def layout_legend(used: set[str], room: float) -> Drawing:
+    entries, note = layout_key(used)
+    return legend(entries, room, note)

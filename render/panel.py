@@ -93,7 +93,7 @@ class Panels:
         caption = Drawing(role="caption")
         room = self.width - 2 * BORDER_PX
         step = self.stage.steps[number]
-        self._note_notation(view)
+        self.used |= notation_in(view)
         timed = any(action.timing == "during" for action in step.actions)
         if step.cycles and not timed and not view.is_pause:
             caption.append(paragraph("wait", room))
@@ -132,13 +132,17 @@ class Panels:
             lines.append(paragraph(f"and {len(phrases) - len(listed):,} more", room))
         return flow(lines, room, gap_x=0, gap_y=2)
 
-    def _note_notation(self, view: View) -> None:
-        for action in view.actions:
-            claim = (action.claim or "").removeprefix("!")
-            if set(claim + (action.condition or "")) & set("!&|^"):
-                self.used.add("logic")
-            if action.kind == "load" and action.angle:
-                self.used.add(f"{action.basis or 'Z'} ket")
+
+def notation_in(view: View) -> set[str]:
+    """What the captions of a view write that a legend has to explain."""
+    used = set()
+    for action in view.actions:
+        claim = (action.claim or "").removeprefix("!")
+        if set(claim + (action.condition or "")) & set("!&|^"):
+            used.add("logic")
+        if action.kind == "load" and action.angle:
+            used.add(f"{action.basis or 'Z'} ket")
+    return used
 
 
 def _run_in(lead: str, phrases: list[str], room: float) -> Drawing:
@@ -159,15 +163,20 @@ def _placing(action: Action) -> tuple[str, bool]:
     return action.timing, action.timing == "during" or action.kind == "overrun"
 
 
-def _bulleted(view: View, action: Action, text: str, room: float) -> Drawing:
-    """The text after the mark that its action has in the scene."""
-    line = Drawing()
+def bullet(view: View, action: Action) -> Drawing:
+    """The mark that an action has in the scene, to stand before a line of text."""
+    mark = Drawing()
     middle = FONT_SIZE * LINE_SPACING / 2
     letter, kind = view.letters.get(action, ""), look_of(action)
     if letter or action.condition is not None:
-        looks.tag(line, (7, middle), letter, conditional=action.condition is not None)
+        looks.tag(mark, (7, middle), letter, conditional=action.condition is not None)
     elif kind is not None:
         fill = merge_fill(view, action) if kind == "merge" else None
-        line.place(sample(kind, Box.around((7, middle), 13, 11), fill=fill), 0, 0)
+        mark.place(sample(kind, Box.around((7, middle), 13, 11), fill=fill), 0, 0)
+    return mark
+
+
+def _bulleted(view: View, action: Action, text: str, room: float) -> Drawing:
+    line = bullet(view, action)
     line.place(paragraph(text, room - _INDENT_PX, max_lines=_MOST_LINES_EACH), _INDENT_PX, 0)
     return line

@@ -82,9 +82,13 @@ class Scene:
                     looks.arrow_head(self._ground, tip, (-right, -down), BORDER_PX - 2, MUTED)
                     break
         for patch in patches:
-            if around(plane.block(patch.block), plane.patch(patch).inset(-2)):
-                self._paint([plane.block(patch.block)], "spare")
-                self._ground.box(plane.block(patch.block), pen=Pen("#d9cba3", 0.6))
+            self._spare_room(patch)
+
+    def _spare_room(self, patch: Patch) -> None:
+        block = self._plane.block(patch.block)
+        if around(block, self._plane.patch(patch).inset(-2)):
+            self._paint([block], "spare")
+            self._ground.box(block, pen=Pen("#d9cba3", 0.6))
 
     def _action(self, action: Action) -> None:
         if action.kind in REGIONS:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -114,6 +114,9 @@ class Drawing:
     height: float = 0
     role: str | None = None
     _elements: list[_Element] = field(default_factory=list, init=False, repr=False)
+
+    def __iter__(self) -> Iterator[_Element]:
+        return iter(self._elements)
 
     def path(
         self, outline: str, *, fill: str = "none", pen: Pen | None = None, role: str | None = None

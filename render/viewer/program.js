@@ -1,0 +1,61 @@
+// The program beside the layout. Only the lines in sight exist as elements.
+
+const LINE_PX = 18, SPARE_LINES = 10;
+
+class ProgramView {
+  constructor(element, lines, stages, onChoose) {
+    Object.assign(this, { element, lines, current: new Set(), faulty: new Set() });
+    // For each line, the stage and the frames in which it runs.
+    this.runs = new Map();
+    for (const stage of stages) {
+      stage.frames.forEach((frame, number) => {
+        for (const { line } of frame.end ? [] : frame.actions) {
+          if (!this.runs.has(line)) this.runs.set(line, { stage, frames: [] });
+          if (this.runs.get(line).stage === stage) this.runs.get(line).frames.push(number);
+        }
+      });
+    }
+    this.sheet = element.appendChild(html("div"));
+    this.sheet.style.height = `${lines.length * LINE_PX}px`;
+    this.sheet.style.setProperty("--gutter", `${String(lines.length).length + 2}ch`);
+    element.addEventListener("scroll", () => this.paint());
+    new ResizeObserver(() => this.reveal()).observe(element);
+    element.addEventListener("click", (event) => {
+      const run = this.runs.get(Number(event.target.dataset.line));
+      if (run && getSelection().isCollapsed) onChoose(run);
+    });
+  }
+
+  show(frame, faults) {
+    this.current = new Set(frame.actions.map((action) => action.line));
+    this.faulty = new Set(faults.map((fault) => fault.line));
+    const timed = frame.actions.filter((action) => action.cycles);
+    this.leading = [...faults, ...timed, ...frame.actions].find((item) => item.line)?.line;
+    this.reveal();
+  }
+
+  reveal() {
+    const { scrollTop, clientHeight } = this.element;
+    const top = (this.leading - 1) * LINE_PX;
+    if (top < scrollTop || top + LINE_PX > scrollTop + clientHeight) {
+      this.element.scrollTop = top - clientHeight / 3;
+    }
+    this.paint();
+  }
+
+  paint() {
+    const { scrollTop, clientHeight } = this.element;
+    const first = Math.max(0, Math.floor(scrollTop / LINE_PX) - SPARE_LINES);
+    const count = Math.ceil(clientHeight / LINE_PX) + 2 * SPARE_LINES;
+    const rows = this.lines.slice(first, first + count).map((text, at) => {
+      const line = first + at + 1;
+      const row = html("div", { class: "line", "data-line": line }, [text]);
+      row.classList.toggle("runs", this.runs.has(line));
+      row.classList.toggle("now", this.current.has(line));
+      row.classList.toggle("fault", this.faulty.has(line));
+      return row;
+    });
+    this.sheet.style.paddingTop = `${first * LINE_PX}px`;
+    this.sheet.replaceChildren(...rows);
+  }
+}
