@@ -21,7 +21,9 @@ _T_SHARE_OF_ERROR = 0.1
 # One state, or options from which to choose.
 TChoice = StateCost | Sequence[StateCost]
 TStates = TChoice | Mapping[str, TChoice]
-OtherStates = Mapping[Angle, StateCost] | Mapping[str, StateCost] | Mapping[float, StateCost]
+ByAngle = Mapping[Angle, StateCost] | Mapping[str, StateCost] | Mapping[float, StateCost]
+# The same for all stages, or by stage name.
+OtherStates = ByAngle | Mapping[str, ByAngle]
 
 
 class Prices:
@@ -50,9 +52,17 @@ class Prices:
             if isinstance(choice, Sequence) and (isinstance(choice, str) or not choice):
                 remedy = "give a StateCost, or several as t_state_options returns them"
                 raise InputError(f"{choice!r} is not a choice of T states", remedy)
-        self._others = {
-            up_to_paulis(as_angle(angle)): cost for angle, cost in (other_states or {}).items()
-        }
+        self._others: dict[str, dict[Angle, StateCost]] = {name: {} for name in names}
+        for key, value in (other_states or {}).items():
+            if isinstance(value, StateCost):
+                for prices in self._others.values():
+                    prices.setdefault(up_to_paulis(as_angle(key)), value)
+            elif key in names:
+                for angle, cost in value.items():
+                    self._others[str(key)][up_to_paulis(as_angle(angle))] = cost
+            else:
+                remedy = suggest(str(key), names, f"choose from {', '.join(names)}")
+                raise InputError(f"states are given for '{key}', which is no stage", remedy)
         self._chosen: dict[str, StateCost] = {}
 
     def of(self, stage: str, angle: Angle) -> StateCost | None:
@@ -60,10 +70,10 @@ class Prices:
         angle = up_to_paulis(angle)
         if angle == T_ANGLE:
             return self._chosen.get(stage)
-        if angle in self._others:
-            return self._others[angle]
+        if angle in self._others[stage]:
+            return self._others[stage][angle]
         # Angles in radians may differ by rounding.
-        for known, cost in self._others.items():
+        for known, cost in self._others[stage].items():
             if math.isclose(known.radians, angle.radians, rel_tol=1e-12):
                 return cost
         return None
@@ -77,7 +87,8 @@ class Prices:
     ) -> None:
         """From options, the cheapest of which `count` add little to the stage's other errors.
         A distillation detects one bad state, so it takes two to spoil it."""
-        choice = self._asked.get(program.name) or self._others.get(T_ANGLE) or self._default_options
+        choice = self._asked.get(program.name) or self._others[program.name].get(T_ANGLE)
+        choice = choice or self._default_options
         if isinstance(choice, StateCost):
             self._chosen[program.name] = choice
         elif choice:

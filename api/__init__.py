@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from .layouts.checker import CheckError, check
     from .layouts.schedule_file import read_schedule
     from .protocols import protocol
+    from .protocols.search import plan
     from .render import draw_layout
 
 _MODULES = {
@@ -31,6 +32,7 @@ _MODULES = {
     "compile": "compiler",
     "draw_layout": "render",
     "parse_program": "ir.parser",
+    "plan": "protocols.search",
     "protocol": "protocols",
     "read_schedule": "layouts.schedule_file",
     "simulate": "ir.simulate",
@@ -45,6 +47,7 @@ __all__ = [
     "compile",
     "draw_layout",
     "parse_program",
+    "plan",
     "protocol",
     "read_schedule",
     "simulate",

@@ -7,7 +7,14 @@ from collections.abc import Sequence
 
 import typer
 
-from . import compile_command, export_command, program_commands, sample_command, schedule_commands
+from . import (
+    compile_command,
+    export_command,
+    plan_command,
+    program_commands,
+    sample_command,
+    schedule_commands,
+)
 
 EXIT_FAILED = 1
 EXIT_BAD_INPUT = 2
@@ -30,6 +37,7 @@ app.command()(sample_command.sample)
 app.command()(sample_command.injection)
 app.command()(program_commands.simulate)
 app.command()(program_commands.faults)
+app.command()(plan_command.plan)
 
 
 def main(arguments: Sequence[str] | None = None) -> None:

@@ -14,10 +14,12 @@ from .ccz_to_2t import ccz_to_2t
 from .factories import eight_to_ccz, fifteen_to_one, twenty_to_four
 from .mek import mek
 from .mlti import mlti
+from .mlti_chain import mlti_chain
 from .teleport import teleport
 
 PROTOCOLS: dict[str, Callable[..., Program]] = {
     "mlti": mlti,
+    "mlti-chain": mlti_chain,
     "teleport": teleport,
     "mek": mek,
     "15-to-1": fifteen_to_one,

@@ -43,11 +43,11 @@ def mlti(
     k, dx and dz have one entry per level. At the first level dz is 3k.
     """
     levels = solve_levels(target_angle(level, angle, 8), *_with_defaults(k, dx, dz))
-    program = _injection(levels[0])
+    program = injection(levels[0])
     for number, (made, fed) in enumerate(zip(levels, [*levels[1:], None], strict=True), start=1):
         if made.k % 2 == 0:
             # The paper pays for this step only when injection is the whole protocol.
-            program = _phase_fix(number, program, made, paper_free=len(levels) > 1)
+            program = phase_fix(f"phase{number}", program, made.size, paper_free=len(levels) > 1)
         if fed is not None:
             pump = _pump(number, program, made, fed)
             shrink = fed is not levels[-1] or fed.k % 2 == 0
@@ -96,7 +96,7 @@ def _with_defaults(
     return k, sizes
 
 
-def _finish(builder: ProgramBuilder, qubit: str, level: Level) -> Program:
+def finish(builder: ProgramBuilder, qubit: str, level: Level) -> Program:
     """The amplitude of |-> carries i^k. X changes its sign, leaving i for odd k and -1 for even."""
     if (level.k % 4 in (3, 0)) != (math.tan(level.beta.radians) < 0):
         builder.correct(f"X[{qubit}]")
@@ -104,17 +104,17 @@ def _finish(builder: ProgramBuilder, qubit: str, level: Level) -> Program:
     return builder.build()
 
 
-def _injection(level: Level) -> Program:
+def injection(level: Level) -> Program:
     builder = ProgramBuilder("injection")
     builder.qubit("b", dx=level.size.dx, dz=level.size.dz)
     builder.inject("b", level.alpha, groups=level.k)
-    return _finish(builder, "b", level)
+    return finish(builder, "b", level)
 
 
-def _phase_fix(number: int, source: Program, level: Level, *, paper_free: bool) -> Program:
+def phase_fix(name: str, source: Program, size: Size, *, paper_free: bool) -> Program:
     """A quarter turn about X. Any fault on its helper is an X error, so dx x dx is enough."""
-    dx, dz = level.size
-    builder = ProgramBuilder(f"phase{number}", distance=dx, paper_free=paper_free)
+    dx, dz = size
+    builder = ProgramBuilder(name, distance=dx, paper_free=paper_free)
     builder.qubit("b", dx=dx, dz=dz)
     builder.qubit("S", dx=dx, dz=dx)
     builder.load("b", source=source, source_output=source.outputs[0])
@@ -161,4 +161,4 @@ def _fusion(number: int, pump: Program, level: Level, *, shrink: bool) -> Progra
     builder.fuse(*inputs)
     if shrink:
         builder.resize(inputs[0], dx=dx, dz=dz)
-    return _finish(builder, inputs[0], level)
+    return finish(builder, inputs[0], level)

@@ -1,0 +1,107 @@
+"""A plan as text."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING, TypeVar
+
+from rich.console import Console
+from rich.progress import track
+from rich.text import Text
+
+from .volume_tables import print_table
+
+if TYPE_CHECKING:
+    from ..protocols.search import Gate, Plan
+
+_Item = TypeVar("_Item")
+_Rows = list[list[str | float | None]]
+
+
+def tracked(items: Sequence[_Item], description: str) -> Iterable[_Item]:
+    """With a progress bar on standard error, if that is a terminal."""
+    errors = Console(stderr=True)
+    return track(
+        items, description, console=errors, transient=True, disable=not sys.stderr.isatty()
+    )
+
+
+def print_plan(console: Console, plan: Plan) -> None:
+    label = f"{plan.model}, p = {plan.p:g}"
+    rows: _Rows = [
+        [each.method, _backing(each), each.qubit_cycles, each.infidelity]
+        for each in (plan, *plan.runners_up)
+    ]
+    title = f"One state |{plan.angle}> of infidelity {plan.target:g} or less ({label})"
+    print_table(console, title, ["method", "from", "qubit-cycles", "infidelity"], rows, texts=2)
+    if plan.volume is not None:
+        _print_stages(console, plan, label)
+    words = [f"{key}={_text(value)}" for key, value in plan.parameters.items()]
+    if plan.protocol:
+        print(f"Parameters ({plan.protocol}): {' '.join(words)}")
+    elif words:
+        states = (f", each {state.name}" for state in plan.t_states.values() if not plan.volume)
+        _print_line(console, f"Parameters: {' '.join(words)}{''.join(states)}")
+    total = f"{plan.qubit_cycles:,.0f} expected qubit-cycles, infidelity {plan.infidelity:.4g}"
+    _print_line(console, f"Plan ({label}): {plan.method}, {total}", "bold")
+    for note in _notes(plan):
+        _print_line(console, note, "dim")
+
+
+def print_gate(console: Console, gate: Gate) -> None:
+    rows: _Rows = [
+        [str(state.angle), state.method, _backing(state), chance, chance * state.qubit_cycles]
+        for chance, state in gate.rounds
+    ]
+    console.print()
+    columns = ["state", "method", "from", "chance", "expected qubit-cycles"]
+    total: list[str | float | None] = ["gate", "", "", "", gate.qubit_cycles]
+    print_table(console, "The whole gate, counting only its states", columns, rows, total, texts=3)
+    _print_line(console, f"Error of the gate: {gate.infidelity:.4g}")
+    if gate.synthesis is not None:
+        rival = gate.synthesis
+        cost = f"{rival.qubit_cycles:,.0f} qubit-cycles for an error of {rival.infidelity:.4g}"
+        _print_line(console, f"By synthesis, counting only its T states: {cost}")
+
+
+def _print_stages(console: Console, plan: Plan, label: str) -> None:
+    assert plan.volume is not None
+    rows: _Rows = []
+    for stage in plan.volume.stages:
+        loads = [load for load in plan.volume.loads if load.stage == stage.name]
+        state = plan.t_states.get(stage.name)
+        made = f"{state.name} ({state.infidelity:.2g})" if state else ""
+        states = sum(load.qubit_cycles or 0.0 for load in loads)
+        rows.append([stage.name, made, stage.acceptance, stage.attempts, stage.expected, states])
+    own, loaded = (sum(float(row[column] or 0) for row in rows) for column in (-2, -1))
+    outputs = f", for {plan.volume.outputs} states" if plan.volume.outputs > 1 else ""
+    columns = ["stage", "T states", "acceptance", "attempts", "own", "states"]
+    title = f"Expected qubit-cycles by stage{outputs} ({label})"
+    print_table(console, title, columns, rows, ["all", "", "", "", own, loaded], texts=2)
+
+
+def _notes(plan: Plan) -> Iterable[str]:
+    yield from plan.notes
+    if plan.volume is not None:
+        yield from plan.volume.notes
+    else:
+        yield from (f"T states: {text}." for t in plan.t_states.values() for text in t.cautions)
+    for other in plan.runners_up:
+        yield from (f"{other.method}: {note}" for note in other.notes)
+    yield from (f"No plan by {method}: {reason}." for method, reason in plan.unreached.items())
+
+
+def _backing(plan: Plan) -> str:
+    if plan.schedule is None:
+        return "formula"
+    return "checked schedule, pivots by formula" if plan.other_states else "checked schedule"
+
+
+def _text(value: int | str | tuple[int, ...]) -> str:
+    return ",".join(map(str, value)) if isinstance(value, tuple) else str(value)
+
+
+def _print_line(console: Console, text: str, style: str = "") -> None:
+    printable = "".join(character if character.isprintable() else " " for character in text)
+    console.print(Text(printable, style=style))
