@@ -119,6 +119,7 @@ def _supply(
         source_infidelities={name: got.infidelity or 0.0 for name, got in sources.items()},
         outside_infidelity=outside_infidelity,
         group_error=noise.group_error(noisy=tariff.model.noisy_injection),
+        seam_errors=lambda inject: noise.seam_errors(inject.groups),
         pass_rate=lambda inject: noise.injection_pass_rate(widths[inject.qubit], inject.groups),
     )
 
@@ -168,7 +169,7 @@ def _exposures(event: Event, supply: StateSupply) -> Mapping[str, float]:
     if isinstance(event, Load):
         return {cause_of(event): supply.deviation(event)[0]}
     if isinstance(event, Inject):
-        return {INJECTION: event.groups * supply.group_error}
+        return {INJECTION: event.groups * supply.group_error + sum(supply.seam_errors(event))}
     return event.exposures if isinstance(event, Fault) else {}
 
 

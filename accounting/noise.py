@@ -6,14 +6,7 @@ import math
 from dataclasses import dataclass
 
 from ..ir.errors import InputError
-from ..ir.operations import QUBITS_PER_GROUP
-
-# -ln(pass rate) / p against the length of the rotated row: a line through the rates sampled from
-# the circuits of Toshio et al. (arXiv:2408.14848). It is within 1.1% of those with groups of 3.
-_DETECTED_FAULTS_PER_QUBIT = 104.6
-_DETECTED_FAULTS_OFFSET = -13.5
-INJECTION_FIT_LENGTHS = (5, 27)
-INJECTION_FIT_MAX_P = 1e-3
+from .injection import FAULTS, detected_faults_per_p
 
 
 @dataclass(frozen=True)
@@ -27,7 +20,8 @@ class NoiseModel:
     threshold: float = 0.01
     prefactor: float = 0.1
     best_group_error_per_p: float = 2 / 15
-    noisy_group_error_per_p: float = 7 / 15
+    noisy_group_error_per_p: float = FAULTS["group_per_p"]
+    injection_seams: bool = False
 
     def __post_init__(self) -> None:
         if not 0 < self.threshold <= 1:
@@ -65,11 +59,20 @@ class NoiseModel:
         """An undetected Z error on one three-qubit group of an injection."""
         return self.p * (self.noisy_group_error_per_p if noisy else self.best_group_error_per_p)
 
+    def seam_errors(self, groups: int) -> tuple[float, ...]:
+        """For each seam between an injection's groups, the faults that pass the branch with Z on
+        all groups to one side. There are none unless `injection_seams` is set."""
+        even, odd = (
+            self.p * (FAULTS[f"{kind}_seam_per_p"] + self.p * FAULTS[f"{kind}_seam_per_p2"])
+            for kind in ("even", "odd")
+        )
+        seams = range(1, groups) if self.injection_seams else ()
+        return tuple(odd if seam % 2 else even for seam in seams)
+
     def injection_pass_rate(self, dx: int, groups: int) -> float:
         """How often no check sees a fault. Only the rows beside the rotated one are
-        post-selected, so the fit does not depend on dx."""
-        faults = _DETECTED_FAULTS_PER_QUBIT * QUBITS_PER_GROUP * groups + _DETECTED_FAULTS_OFFSET
-        return math.exp(-self.p * faults)
+        post-selected, so from dx = 3 on it does not depend on dx."""
+        return math.exp(-self.p * detected_faults_per_p(groups))
 
     def _chains(self, weight: int, data_qubits: float) -> float:
         """Shortest chains grow with the area; an even distance corrects half of the ties."""

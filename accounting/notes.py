@@ -3,13 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import partial
 
-from ..ir.operations import QUBITS_PER_GROUP, Inject
+from ..ir.operations import Inject
 from .attempt import Attempt
 from .budget import WRONG_STATE
+from .injection import MAX_GROUPS, MAX_P, MIN_DX
 from .models import CostModel
-from .noise import INJECTION_FIT_LENGTHS, INJECTION_FIT_MAX_P, NoiseModel
+from .noise import NoiseModel
 from .results import LoadedStates
+from .states import inject
+
+_NOTABLE_FACTOR = 1.5
 
 
 def notes_on(
@@ -26,7 +32,7 @@ def notes_on(
     for attempt in tried:
         yield from _on_stage(attempt, model)
         if noise is not None:
-            yield from _on_errors(attempt, noise)
+            yield from _on_errors(attempt, model, noise)
     for price in (load.price for load in loads if load.price is not None):
         if price.credit:
             yield f"State costs are from {price.credit}."
@@ -49,7 +55,7 @@ def _on_stage(attempt: Attempt, model: CostModel) -> Iterator[str]:
         yield f"Model {model.name} leaves out the pauses for overruns."
 
 
-def _on_errors(attempt: Attempt, noise: NoiseModel) -> Iterator[str]:
+def _on_errors(attempt: Attempt, model: CostModel, noise: NoiseModel) -> Iterator[str]:
     name, budget = attempt.stage.name, attempt.budget
     if budget is None:
         return
@@ -64,13 +70,27 @@ def _on_errors(attempt: Attempt, noise: NoiseModel) -> Iterator[str]:
     for stage, cause in budget.shares:
         if cause == WRONG_STATE:
             yield f"The output of stage {stage} is not the state that its load names."
-    shortest, longest = INJECTION_FIT_LENGTHS
     for operation in attempt.program.operations:
         if isinstance(operation, Inject):
-            yield "Injection's pass rate is fitted to square patches (Toshio, arXiv:2408.14848)."
-            length = QUBITS_PER_GROUP * operation.groups
-            if noise.p > INJECTION_FIT_MAX_P or not shortest <= length <= longest:
+            dx = attempt.program.birth_size(operation.qubit, attempt.stage.grid.distance).dx
+            if noise.p > MAX_P or operation.groups > MAX_GROUPS or dx < MIN_DX:
                 yield (
-                    f"Stage {name} is outside that fit's data, which has dz from {shortest} to "
-                    f"{longest} and p up to {INJECTION_FIT_MAX_P:g}."
+                    f"Stage {name} is outside the samples behind injection's pass rate: dx from "
+                    f"{MIN_DX}, k up to {MAX_GROUPS} and p up to {MAX_P:g}."
                 )
+            if (factor := _seam_factor(operation, model, noise)) > _NOTABLE_FACTOR:
+                yield (
+                    f"Caution: faults at the seams between the groups of stage {name} are not "
+                    f"charged. They would make its injection's error {factor:.3g} times larger."
+                )
+
+
+def _seam_factor(operation: Inject, model: CostModel, noise: NoiseModel) -> float:
+    if noise.injection_seams or not model.noisy_injection:
+        return 1.0
+    seam_errors = replace(noise, injection_seams=True).seam_errors(operation.groups)
+    made = partial(
+        inject, operation.angle.radians, operation.groups, group_error=noise.group_error(noisy=True)
+    )
+    charged = made().state.infidelity
+    return made(seam_errors=seam_errors).state.infidelity / charged if charged else 1.0

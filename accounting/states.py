@@ -66,9 +66,30 @@ class Accepted(NamedTuple):
     acceptance: float
 
 
-def inject(angle: float, groups: int, *, group_error: float = 0.0) -> Accepted:
-    """Physical injection, phase fixed, before the noise model's pass rate."""
-    return fuse_equal(NoisyState(angle, group_error), groups)
+def inject(
+    angle: float, groups: int, *, group_error: float = 0.0, seam_errors: Sequence[float] = ()
+) -> Accepted:
+    """Physical injection, phase fixed, before the noise model's pass rate.
+
+    A seam's fault acts as Z on the groups of its shorter side. At most one is taken to occur: two
+    would pass the branch with Z between them, which matters less.
+    """
+    group = NoisyState(angle, group_error)
+    clean = fuse_equal(group, groups)
+    if not seam_errors:
+        return clean
+    parts = [(clean.state, clean.acceptance * (1 - sum(seam_errors)))]
+    for seam, chance in enumerate(seam_errors, start=1):
+        count = min(seam, groups - seam)
+        side, acceptance = fuse_equal(group, count)
+        # Before the phase of an even number is fixed, a Z acts as a Y.
+        flipped = side.with_errors(x=1 - count % 2).with_errors(z=1)
+        state, acceptance = _join(Accepted(flipped, acceptance), fuse_equal(group, groups - count))
+        parts.append((state, acceptance * chance))
+    total = sum(weight for _, weight in parts)
+    error = sum(state.infidelity * weight for state, weight in parts) / total
+    tilt = sum(state.tilt * weight for state, weight in parts) / total
+    return Accepted(NoisyState(clean.state.angle, error, tilt), total)
 
 
 def pump(state: NoisyState, *, t_infidelity: float = 0.0) -> NoisyState:

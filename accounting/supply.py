@@ -48,6 +48,7 @@ class StateSupply:
     source_infidelities: Mapping[str, float] = field(default_factory=dict)
     outside_infidelity: Callable[[Angle], float] = lambda _: 0.0
     group_error: float = 0.0
+    seam_errors: Callable[[Inject], tuple[float, ...]] = lambda _: ()
     pass_rate: Callable[[Inject], float] = lambda _: 1.0
 
     def outputs(self, source: str) -> tuple[str, ...]:
@@ -93,9 +94,15 @@ class StateSupply:
         along, across = rotation_frame(inject.angle, "Z")
         error = self.group_error
         group = self._layers((1 - error) * _outer(along), error * _outer(across), INJECTION)
-        layers = group
+        rows = [group]
         for _ in range(inject.groups - 1):
-            layers = layered_product(layers, group, np.multiply)
+            rows.append(layered_product(rows[-1], group, np.multiply))
+        at_seams = self.seam_errors(inject)
+        layers = rows[-1] * (1 - sum(at_seams))
+        for seam, chance in enumerate(at_seams, start=1):
+            # Z on the shorter side, as in `states.inject`.
+            side, rest = (rows[n - 1].sum(axis=0) for n in sorted((seam, inject.groups - seam)))
+            layers += self._layers(0 * side, chance * side[::-1, ::-1] * rest, INJECTION)
         return layers * self.pass_rate(inject)
 
     def _layers(self, clean: Array, faulty: Array | None = None, cause: str = "") -> Array:

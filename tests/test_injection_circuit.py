@@ -6,10 +6,13 @@ import math
 from importlib import resources
 
 import pytest
-from patchplan import InputError
+from patchplan import InputError, compile, volume
+from patchplan.accounting import NoiseModel
+from patchplan.accounting.states import inject
 from patchplan.physical.injection import AS_PUBLISHED, CHECKS_FIRST, RULES, injection_circuit
 from patchplan.physical.injection_faults import enumerate_faults, sample_injection
 from patchplan.physical.injection_table import injection_table
+from patchplan.protocols.mlti import mlti
 
 
 def fifteenths(weights):
@@ -104,3 +107,38 @@ def test_the_shipped_table_is_what_the_command_makes():
 def test_senseless_injections_are_refused(options):
     with pytest.raises(InputError):
         injection_circuit(**{"dx": 3, "groups": 3, "rule": CHECKS_FIRST} | options)
+
+
+def test_strict_has_the_enumerated_group_error_and_the_sampled_pass_rate():
+    noise, faults = NoiseModel(7e-4), enumerate_faults(dx=4, groups=8)
+    mean = sum(weight.singles for weight in faults.inner_groups) / 6
+    assert noise.group_error(noisy=True) == pytest.approx(mean * noise.p, rel=1e-4)
+    sample = sample_injection(injection_circuit(dx=4, groups=8, p=noise.p), shots=300_000)
+    assert noise.injection_pass_rate(4, 8) == pytest.approx(sample.passed / 300_000, rel=0.02)
+
+
+@pytest.mark.parametrize(("level", "k"), [(8, 2), (8, 3), (12, 4), (8, 5), (20, 6), (25, 7)])
+def test_seam_faults_are_charged_on_request_and_otherwise_noted(level, k):
+    """The oracle sums each enumerated fault's branch, cos^(k-j) sin^j |+> + cos^j sin^(k-j) |->."""
+    p, beta, faults = 1e-4, math.pi / 2**level, enumerate_faults(dx=4, groups=k)
+    alpha = math.atan(math.tan(beta) ** (1 / k))
+    c, s = math.cos(alpha), math.sin(alpha)
+
+    def harm(j):
+        plus, minus = c ** (k - j) * s**j, (-1) ** j * c**j * s ** (k - j)
+        return (minus * math.cos(beta) - plus * math.sin(beta)) ** 2 / (c ** (2 * k) + s ** (2 * k))
+
+    expected = sum(weight.at(p) * harm(1) for weight in faults.inner_groups)
+    expected += sum(weight.at(p) * harm(min(j, k - j)) for j, weight in enumerate(faults.seams, 1))
+    schedule = compile(mlti(level=level, k=(k,), dx=(5,))).schedule
+    charged, left_out = (
+        volume(schedule, noise=NoiseModel(p, prefactor=0, injection_seams=seams))
+        for seams in (True, False)
+    )
+    assert charged.infidelity / expected == pytest.approx(1, abs=0.1)
+    noise = NoiseModel(p, injection_seams=True)
+    errors = {"group_error": noise.group_error(noisy=True), "seam_errors": noise.seam_errors(k)}
+    assert charged.infidelity / inject(alpha, k, **errors).state.infidelity == pytest.approx(1)
+    factor = charged.infidelity / left_out.infidelity
+    assert any(f"{factor:.3g} times larger" in note for note in left_out.notes) == (factor > 1.5)
+    assert not any("seams" in note for note in charged.notes)

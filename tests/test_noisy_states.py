@@ -198,7 +198,10 @@ def test_rates_on_rectangles_of_odd_and_even_sides():
     [(1e-3, 3, 0.3942), (1e-3, 5, 0.2120), (1e-3, 9, 0.0597), (5e-4, 7, 0.3391), (1e-4, 3, 0.9116)],
 )
 def test_pass_rate_fits_the_sampled_circuits(p, groups, sampled):
-    assert NoiseModel(p).injection_pass_rate(3 * groups, groups) == close(sampled, 0.011)
+    """The model is fitted to our own circuit; these are 100,000 shots of Toshio et al.'s."""
+    deviation = math.sqrt(sampled * (1 - sampled) / 100_000)
+    rate = NoiseModel(p).injection_pass_rate(3 * groups, groups)
+    assert rate == pytest.approx(sampled, abs=4 * deviation)
 
 
 @pytest.mark.parametrize("p", [0.01, 0.5, math.inf])
