@@ -6,6 +6,7 @@ from collections import defaultdict
 
 import pytest
 import stim
+from hand_schedules import D, Draft, cells, plain, side_of, tiles
 from patchplan import InputError, compile, parse_program
 from patchplan.cli.main import main
 from patchplan.layouts.schedule_file import format_schedule
@@ -182,3 +183,16 @@ def test_the_command_writes_json_and_never_over_the_schedule(tmp_path):
             main(["export", str(source), "-o", *map(str, options)])
         assert stop.value.code == status
     assert (source.read_text(), target.read_text()) == (text, graph_of(CNOT).to_json())
+
+
+def test_a_move_round_a_corner_is_the_identity():
+    old, new = plain("a", 0, 0), plain("a", 1, 2, north="X")
+    draft = Draft("qubit a\ninput a\noutput a\n", tiles(2, 3))
+    draft.add("input", result=old, line=2)
+    draft.step()
+    edges, route = side_of(old, "south") + side_of(new, "west"), cells((1, 0), (1, 1))
+    draft.add("move", old, result=new, edges=edges, cells=route, cycles=D, line=3)
+    graph = export_block_graph(draft.build())
+    assert_colours_match(graph)
+    assert has_flows(graph, [{"in a": letter, "out a": letter} for letter in "XZ"])
+    assert graph.ports == {"in a": (0, 0, 0), "out a": (2, 1, 2)}
