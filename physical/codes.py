@@ -7,7 +7,8 @@ whose coordinates are even, and which is coupled to its four diagonal neighbours
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import count
 from typing import NamedTuple
 
 from ..ir.pauli import Letter
@@ -17,13 +18,17 @@ Site = tuple[int, int]
 NW, NE, SW, SE = CORNERS = ((-1, -1), (-1, 1), (1, -1), (1, 1))
 OTHER: dict[Letter, Letter] = {"X": "Z", "Z": "X"}
 
-# For each letter, the corner that its checks are coupled to in each layer of gates.
-GateOrder = Mapping[Letter, Sequence[Site | None]]
+# The corner that a check is coupled to in each layer of gates.
+Corners = tuple[Site | None, ...]
+GateOrder = Mapping[Letter, Corners]
 # A fault halfway through a check spreads to its last two corners. In a rectangle that pair lies
 # across the logical operator of its letter.
-_ROW_BY_ROW, _COLUMN_BY_COLUMN = (NW, NE, SW, SE), (NW, SW, NE, SE)
+_ROW_BY_ROW: Corners = (NW, NE, SW, SE)
+_COLUMN_BY_COLUMN: Corners = (NW, SW, NE, SE)
+# With five layers, each face can take either way, whatever its neighbours do.
+_IN_FIVE_LAYERS = {_ROW_BY_ROW: (NW, NE, SW, None, SE), _COLUMN_BY_COLUMN: (NW, None, SW, NE, SE)}
 # A diagonal pair shortens no path, whichever way it runs (Kishony and Fowler, arXiv:2602.09099).
-DIAGONAL_ORDER: GateOrder = {"X": (NW, SE, SW, NE), "Z": (None, None, SW, NE, SE, NW)}
+_DIAGONAL: GateOrder = {"X": (NW, SE, SW, NE), "Z": (None, None, SW, NE, SE, NW)}
 
 
 class Check(NamedTuple):
@@ -35,7 +40,10 @@ class Check(NamedTuple):
 class Code:
     qubits: frozenset[Site]
     checks: Mapping[Site, Check]
-    order: GateOrder
+    order: Mapping[Site, Corners]
+
+    def backwards(self) -> Code:
+        return replace(self, order={face: corners[::-1] for face, corners in self.order.items()})
 
 
 class Box(NamedTuple):
@@ -122,7 +130,7 @@ def build_code(
         letter, support = colour(face, parity), qubits.intersection(around(face))
         if len(support) == len(CORNERS) or keeps(face, letter):
             checks[face] = Check(letter, support)
-    return Code(qubits, checks, order)
+    return Code(qubits, checks, {face: order[check.letter] for face, check in checks.items()})
 
 
 def merged_code(tiles: Sequence[Tile], between: Iterable[Site], letter: Letter) -> Code:
@@ -130,15 +138,44 @@ def merged_code(tiles: Sequence[Tile], between: Iterable[Site], letter: Letter) 
     checks multiply to the product of the tiles' logical operators."""
     region = frozenset(between)
     qubits = region.union(*(tile.box.qubits for tile in tiles))
-    own = {face for tile in tiles for face in tile.code().checks}
+    own = {face: way for tile in tiles for face, way in tile.code().order.items()}
 
     def keeps(face: Site, its_letter: Letter) -> bool:
         return face in own if region.isdisjoint(around(face)) else its_letter == letter
 
     first = tiles[0]
+    code = build_code(qubits, first.parity, keeps, first.order)
     cover = first.box.cover(*(tile.box for tile in tiles))
-    straight = len({tile.upright for tile in tiles}) == 1 and qubits == cover.qubits
-    return build_code(qubits, first.parity, keeps, first.order if straight else DIAGONAL_ORDER)
+    if len({tile.upright for tile in tiles}) == 1 and qubits == cover.qubits:
+        return code
+    depths = _depths(code, OTHER[letter])
+    order = {face: own.get(face) or _along_the_rim(face, depths) for face in code.checks}
+    return replace(code, order={face: _IN_FIVE_LAYERS[way] for face, way in order.items()})
+
+
+def _depths(code: Code, letter: Letter) -> dict[Site, int]:
+    """For each check of that letter, the fewest errors that set it off alone."""
+    faces = {face for face, check in code.checks.items() if check.letter == letter}
+    links = [faces.intersection(around(qubit)) for qubit in code.qubits]
+    front = {face for link in links if len(link) == 1 for face in link}
+    depths: dict[Site, int] = {}
+    for depth in count(1):
+        if not front:
+            break
+        depths |= dict.fromkeys(front, depth)
+        qubits = {qubit for face in front for qubit in code.checks[face].qubits}
+        front = {f for qubit in qubits for f in around(qubit) if f in faces and f not in depths}
+    return depths
+
+
+def _along_the_rim(face: Site, depths: Mapping[Site, int]) -> Corners:
+    """The order whose pair of errors links the two deeper checks, and so leads no nearer the rim."""
+    y, x = face
+    level, upright = (
+        sorted(depths.get(neighbour, 0) for neighbour in pair)
+        for pair in (((y, x - 2), (y, x + 2)), ((y - 2, x), (y + 2, x)))
+    )
+    return _ROW_BY_ROW if level >= upright else _COLUMN_BY_COLUMN
 
 
 def turning_codes(tile: Tile, home: Box, spare: Box) -> tuple[Code, Code]:
@@ -169,6 +206,6 @@ def turning_codes(tile: Tile, home: Box, spare: Box) -> tuple[Code, Code]:
             )
             return {wanted for beyond, wanted in sides if beyond} == {letter}
 
-        return build_code(whole.qubits, tile.parity, keeps, DIAGONAL_ORDER)
+        return build_code(whole.qubits, tile.parity, keeps, _DIAGONAL)
 
     return code(crosswise), code(lengthwise)

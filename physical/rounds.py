@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from ..ir.pauli import Letter
-from .codes import Code, GateOrder, Site
+from .codes import Code, Site
 
 
 class Gate(NamedTuple):
@@ -40,22 +40,18 @@ def coupling(face: Site, corner: Site, letter: Letter) -> Gate:
     return Gate("CX", (face, data) if letter == "X" else (data, face))
 
 
-def check_layers(code: Code, order: GateOrder) -> list[list[Gate]]:
-    layers: list[list[Gate]] = [[] for _ in range(max(map(len, order.values())))]
+def check_layers(code: Code) -> list[list[Gate]]:
+    layers: list[list[Gate]] = [[] for _ in range(max(map(len, code.order.values())))]
     for face, (letter, qubits) in code.checks.items():
-        for layer, corner in zip(layers, order[letter], strict=False):
+        for layer, corner in zip(layers, code.order[face], strict=False):
             if corner is not None and (face[0] + corner[0], face[1] + corner[1]) in qubits:
                 layer.append(coupling(face, corner, letter))
     return layers
 
 
-def backwards(order: GateOrder) -> GateOrder:
-    return {letter: corners[::-1] for letter, corners in order.items()}
-
-
 def check_round(code: Code) -> Round:
     bases = {face: check.letter for face, check in code.checks.items()}
-    return Round(bases, check_layers(code, code.order), bases)
+    return Round(bases, check_layers(code), bases)
 
 
 def realigning_round(old: Code, new: Code) -> Round:
@@ -65,8 +61,8 @@ def realigning_round(old: Code, new: Code) -> Round:
     (McEwen, Bacon and Gidney, arXiv:2302.02192). That code is the same for both chessboards, so
     the round can enter it from one and leave it to the other.
     """
-    entering = check_layers(old, old.order)[:2]
-    leaving = check_layers(new, backwards(new.order))[2:]
+    entering = check_layers(old)[:2]
+    leaving = check_layers(new.backwards())[2:]
     first, last = (
         {
             site: code.checks[site].letter

@@ -14,7 +14,7 @@ from typing import NamedTuple
 from ..ir.pauli import Letter
 from .codes import OTHER, Box, Code, Site, Tile, merged_code, turning_codes
 from .flows import Flows
-from .rounds import Round, backwards, realigning_round
+from .rounds import Round, realigning_round
 from .tracker import Logical, Tracker
 from .writer import ZERO, Parity
 from .y_basis import y_readout
@@ -183,7 +183,7 @@ class Surgery:
         """A rectangle grows out of a square."""
         held = Held.on(replace(tile, box=_square(tile.box)))
         readout = y_readout(held.tile)
-        remnant = replace(readout.remnant, order=backwards(readout.remnant.order))
+        remnant = readout.remnant.backwards()
         self._tracker.switch((), remnant, readout.bases)
         yield Hold(remnant, max(rounds - 1, 1))
         round_ = readout.transition.backwards()

@@ -9,12 +9,11 @@ The circuit is laid out for one standard patch, and then mirrored or conjugated 
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from itertools import product
+from dataclasses import dataclass, replace
 
 from ..ir.pauli import Letter
 from .codes import NE, NW, OTHER, SE, SW, Box, Check, Code, Site, Tile, build_code, colour
-from .rounds import Gate, Round, backwards, check_layers, coupling
+from .rounds import Gate, Round, check_layers, coupling
 
 _ORDER: dict[Letter, tuple[Site, ...]] = {"X": (NE, NW, SE, SW), "Z": (NE, SE, NW, SW)}
 _CORNER = (1, 1)
@@ -34,13 +33,15 @@ def y_readout(tile: Tile) -> YReadout:
     standard = Tile(Box(1, 1, 1, 1).corner(tile.box.rows, tile.box.rows), "X", 0)
     rim = 2 * tile.box.rows
     remnant = _remnant(standard.box, rim)
-    transition = _transition(standard.code(), remnant, rim)
+    patch = standard.code()
+    patch = replace(patch, order={face: _ORDER[colour(face, 0)] for face in patch.checks})
+    transition = _transition(patch, remnant, rim)
     fit = _fit(tile)
     checks = {
         fit.site(face): Check(fit.letter(letter), frozenset(map(fit.site, qubits)))
         for face, (letter, qubits) in remnant.checks.items()
     }
-    order = {fit.letter(letter): [fit.offset(c) for c in _ORDER[letter]] for letter in _ORDER}
+    order = {face: tile.order[check.letter] for face, check in checks.items()}
     return YReadout(
         Round(
             {fit.site(site): fit.letter(basis) for site, basis in transition.resets.items()},
@@ -64,7 +65,7 @@ def _remnant(box: Box, rim: int) -> Code:
 
 def _transition(patch: Code, remnant: Code, rim: int) -> Round:
     faces = sorted({*patch.checks, *remnant.checks})
-    usual = check_layers(patch, backwards(_ORDER))
+    usual = check_layers(patch.backwards())
     third: list[Gate] = []
     fourth: list[Gate] = []
     fifth: list[Gate] = []
@@ -102,22 +103,17 @@ def _transition(patch: Code, remnant: Code, rim: int) -> Round:
 
 @dataclass(frozen=True)
 class _Fit:
-    """A symmetry of the square, with X and Z exchanged or not."""
+    """Mirrors west to east or rotates to the left, and perhaps exchanges X and Z."""
 
     box: Box
     exchanged: bool
-    transposed: bool
-    down: int
-    right: int
-
-    def offset(self, offset: Site) -> Site:
-        y, x = offset[::-1] if self.transposed else offset
-        return y * self.down, x * self.right
+    rotated: bool
 
     def site(self, site: Site) -> Site:
-        half = self.box.rows
-        y, x = self.offset((site[0] - half, site[1] - half))
-        return self.box.top - 1 + half + y, self.box.left - 1 + half + x
+        y, x = site
+        if self.rotated:
+            return self.box.bottom + 1 - x, self.box.left - 1 + y
+        return self.box.top - 1 + y, self.box.right + 1 - x
 
     def letter(self, letter: Letter) -> Letter:
         return OTHER.get(letter, letter) if self.exchanged else letter
@@ -130,9 +126,10 @@ class _Fit:
 
 
 def _fit(tile: Tile) -> _Fit:
-    """Mirrors reach both chessboards of an odd side; an even side may need the exchange."""
-    fits = (
-        _Fit(tile.box, exchanged, exchanged == (tile.upright == "X"), down, right)
-        for exchanged, down, right in product((False, True), (1, -1), (1, -1))
-    )
-    return next(fit for fit in fits if colour(fit.site((2, 2)), tile.parity) == fit.letter("Z"))
+    """Both maps turn the standard patch's gate order into a tile's.
+
+    Next to rounds in a mirrored order, faults with both an X and a Z part shorten the
+    distance, which a search of the decomposed error model does not show.
+    """
+    exchanged = colour((tile.box.top + 1, tile.box.right - 1), tile.parity) == "X"
+    return _Fit(tile.box, exchanged, exchanged == (tile.upright == "X"))

@@ -63,7 +63,10 @@ SHAPES = {
     "move round a bend": (_kept_until(1), "a| .\n! .\nplace: a 1,1 = @1", _PLAIN),
     "turn": (_kept_until(3), "a| .\nplace: a 0,0 = @1", _PLAIN),
     "Y preparation and readout": ("qubit a\nprepare a |+i>\nm = read Y[a]", "a|", ("ZZ",)),
-    "Y memory": (_kept_until(1), "a|", ("YY",)),
+    "Y memory": (_kept_until(1), "a|", ("Y",)),
+    "Y before and after a straight merge": (_ZZ, "a| b|", ("YX",)),
+    "Y before and after a bend": (_ZZ, "a| .\n! b=", ("YX", "XY")),
+    "Y before and after a turn": (_kept_until(3), "a| .\nplace: a 0,0 = @1", ("Y",)),
 }
 
 
@@ -107,6 +110,18 @@ def shape_schedule(name, distance, orientation):
 
 def shortest_error(circuit):
     return len(circuit.shortest_graphlike_error(ignore_ungraphlike_errors=False))
+
+
+def shortest_error_undecomposed(circuit):
+    """Also follows faults that set off more than two detectors, through up to four at a time."""
+    return len(
+        circuit.search_for_undetectable_logical_errors(
+            dont_explore_detection_event_sets_with_size_above=4,
+            dont_explore_edges_with_degree_above=6,
+            dont_explore_edges_increasing_symptom_degree=False,
+            canonicalize_circuit_errors=True,
+        )
+    )
 
 
 def shape_circuits(name, distance, orientation):
