@@ -163,16 +163,16 @@ def candidates(circuit: Circuit, simplification: Simplification | None = None) -
     simplification = simplification or Simplification()
     method, final = simplification.method, final_measurements(circuit)
     passes: dict[str, Absorption | Localisation] = {}
-    rewritten: dict[int, Gate] = {}
+    absorbed = None
     if method != "none":
         absorbed = Absorption(circuit, final, from_zero=method == "from-zero")
         idle = unobservable(absorbed.terms, _measured(final, absorbed.frame), len(circuit.qubits))
         absorbed.terms = [term for term in absorbed.terms if term.index not in idle]
-        rewritten = absorbed.rewritten | dict.fromkeys(idle, NOTHING)
+        absorbed.rewritten |= dict.fromkeys(idle, NOTHING)
         if method != "local":
             passes["absorb" if method == "auto" else method] = absorbed
     if method in ("auto", "local", "none"):
-        passes["local" if method == "auto" else method] = Localisation(circuit, final, rewritten)
+        passes["local" if method == "auto" else method] = Localisation(circuit, final, absorbed)
     found = []
     for name, done in passes.items():
         if simplification.final_clifford == "apply" and len(final) < len(circuit.qubits):

@@ -7,10 +7,11 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from functools import cache
 from itertools import product
+from typing import cast
 
 from ..ir.angle import Angle
 from ..ir.readers import Circuit, Gate
@@ -54,13 +55,14 @@ def final_measurements(circuit: Circuit) -> dict[int, Gate]:
 class Absorption:
     """Every Clifford goes into the frame, and rotations about one axis merge where they can meet.
 
-    `rewritten` holds the gates that this changes. With `from_zero`, a Z factor is dropped from an
-    axis for as long as its qubit is still in |0>.
+    `rewritten` holds the gates that this changes, and `added` the Cliffords that it puts after
+    some. With `from_zero`, a Z factor is dropped from an axis while its qubit is still in |0>.
     """
 
     def __init__(self, circuit: Circuit, final: Collection[int], *, from_zero: bool) -> None:
         self.frame = frame = Frame(len(circuit.qubits))
         self.rewritten: dict[int, Gate] = {}
+        self.added: dict[int, Gate] = {}
         self._terms: list[Term | None] = []
         self._by_axis: dict[tuple[int, int], list[int]] = {}
         self._from_zero = from_zero
@@ -84,22 +86,36 @@ class Absorption:
         earlier = self._by_axis.setdefault((x, z), [])
         if not earlier or not self._reaches(axis, earlier[-1]):
             earlier.append(len(self._terms))
-            self._keep(Term(axis, gate, index))
+            self._keep(term := Term(axis, gate, index))
+            self._shrink(term, gate, index, same=True)
             return
-        term = self._terms[earlier[-1]]
-        assert term
+        term = cast(Term, self._terms[earlier[-1]])
         same = term.axis[2] == power
         total = _sum(term.gate.angle, gate.angle if same else -gate.angle)
         merged = rotation(term.gate.letters, term.gate.qubits, total)
         if merged.quarters is None:
             term.gate = self.rewritten[term.index] = merged
             self.rewritten[index] = NOTHING
+            self._shrink(term, gate, index, same=same)
             return
         self._terms[earlier.pop()] = None
         self._count_flips(x, -1)
         self.rewritten[term.index] = NOTHING
         self.rewritten[index] = rotation(gate.letters, gate.qubits, total if same else -total)
         self.frame.absorb(self.rewritten[index])
+
+    def _shrink(self, term: Term, gate: Gate, index: int, *, same: bool) -> None:
+        """Absorb a quarter turn if that leaves a smaller angle, whose state is cheaper."""
+        angle = term.gate.angle
+        if angle.level == 3 or len(gate.qubits) > 1 or self._from_zero:
+            return
+        quarters = round(angle.radians / (math.pi / 4))
+        if quarters % 2:
+            turn = Angle.of_pi(quarters, 4)
+            term.gate = rotation(term.gate.letters, term.gate.qubits, _sum(angle, -turn))
+            self.rewritten[term.index] = term.gate
+            self.added[index] = rotation(gate.letters, gate.qubits, turn if same else -turn)
+            self.frame.absorb(self.added[index])
 
     def _reaches(self, axis: Packed, position: int) -> bool:
         terms = self._terms
@@ -144,7 +160,8 @@ class Localisation:
     then a single quarter turn, or none, between one-qubit Cliffords and a swap.
     """
 
-    def __init__(self, circuit: Circuit, final: Collection[int], rewritten: Mapping[int, Gate]):
+    def __init__(self, circuit: Circuit, final: Collection[int], merged: Absorption | None) -> None:
+        rewritten, added = (merged.rewritten, merged.added) if merged else ({}, {})
         self.frame = frame = Frame(len(circuit.qubits))
         self.terms: list[Term] = []
         # For each qubit of a gathering pair: the pair, and the index of its first gate.
@@ -162,6 +179,8 @@ class Localisation:
                 frame.absorb(gate)
             elif index not in final:
                 self.terms.append(Term(frame.image(gate.letters, qubits), gate, index))
+            if index in added:
+                frame.absorb(added[index])
 
     def _settle(self, qubit: int) -> None:
         if qubit not in self._pairs:

@@ -146,7 +146,7 @@ class _Reader:
         if not target.is_measurement_record_target or not 0 < -target.value <= len(self._records):
             cause = "expected the record of an earlier measurement"
             raise InputError(cause, "name one, such as rec[-1]; sweep bits are not read", place)
-        return self._records[target.value]
+        return self._records[int(target.value)]
 
     def _parity(self, instruction: stim.CircuitInstruction, place: Place) -> None:
         results = self.recording.results
