@@ -16,5 +16,5 @@ def set_painter(painter: Callable[..., Bundle]) -> None:
 
 
 def bundle(subject: object, **details: object) -> Bundle:
-    """A program, or a schedule with its `verdict` and its `volume` where they are at hand."""
+    """A program, a schedule with its `verdict` if at hand, or a plan's data with its `schedule`."""
     return _painters[0](subject, **details) if _painters else {}

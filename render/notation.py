@@ -44,6 +44,15 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
+def figure(value: float | None) -> str:
+    """A volume or a probability, to the digits that the command line prints."""
+    if value is None:
+        return "unknown"
+    if isinstance(value, int) or 1000 <= value < 1e12:
+        return f"{round(value):,}"
+    return f"{value:.4g}"
+
+
 def ranges(numbers: Iterable[int]) -> str:
     """Rising numbers in short, as in '0–3, 7'."""
     stretches = (

@@ -81,7 +81,7 @@ function patchDetails(stage, lines, number, index) {
     ["Size", `dx = ${dx}, dz = ${dz}`],
     ["Place", rows * columns > 1 ? `${rows} × ${columns} cells from ${place}` : place],
     ["Edges", sides.map((letters, at) => `${SIDE_NAMES[at]} ${runs(letters)}`).join(", ")],
-    ["Stays", cycleRange(stage.frames[first].start, end)],
+    ["Here for", cycleRange(stage.frames[first].start, end)],
     ...own.slice(0, MOST_ACTIONS_OF_A_PATCH).map((action, at) => [
       at ? "" : "This step",
       html("span", {}, richText(actionText(frame, action))),

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from ..notation import figure
 from .frames import Json
 
 _Cell = str | float | None
@@ -14,7 +15,7 @@ def figures(volume: Mapping[str, Any]) -> Json:
     """Each stage has a line for its tab. A table's row may have a share, drawn as a bar."""
     noisy = volume["p"] is not None
     label = f"{volume['model']} model" + (f", p = {volume['p']:g}" if noisy else "")
-    tables = [_attempts(volume, noisy), _expected(volume), _loads(volume), _errors(volume)]
+    tables = [_attempts(volume, noisy), _expected(volume), _errors(volume), _loads(volume)]
     return {
         "label": label,
         "headlines": _headlines(volume, noisy),
@@ -29,17 +30,17 @@ def _headlines(volume: Mapping[str, Any], noisy: bool) -> list[list[str]]:
     if not volume["all_states_priced"]:
         unit += ", without the unpriced states"
     if outputs > 1:
-        unit += f"; {_number(volume['expected_per_output'])} for each of {outputs} outputs"
-    lines = [["Expected volume", _number(volume["expected"]), unit]]
+        unit += f"; {figure(volume['expected_per_output'])} for each of {outputs} outputs"
+    lines = [["Expected volume", figure(volume["expected"]), unit]]
     if noisy:
         method = volume["error_method"] + f"; all {outputs} outputs together" * (outputs > 1)
-        lines.append(["Infidelity", _number(volume["infidelity"]), method])
+        lines.append(["Infidelity", figure(volume["infidelity"]), method])
     return lines
 
 
 def _stage_line(stage: Mapping[str, Any], noisy: bool) -> str:
-    line = f"expected {_number(stage['expected'])} qubit-cycles"
-    return line + f" · infidelity {_number(stage['infidelity'])}" * noisy
+    line = f"expected {figure(stage['expected'])} qubit-cycles"
+    return line + f" · output infidelity {figure(stage['infidelity'])}" * noisy
 
 
 def _attempts(volume: Mapping[str, Any], noisy: bool) -> Json:
@@ -62,17 +63,10 @@ def _expected(volume: Mapping[str, Any]) -> Json:
 
 
 def _loads(volume: Mapping[str, Any]) -> Json:
-    rows = [
-        _row(
-            [
-                x["stage"],
-                x["angle"],
-                x["price"]["name"] if x["price"] else "not priced",
-                x["expected"],
-            ]
-        )
-        for x in volume["loads"]
-    ]
+    rows = []
+    for load in volume["loads"]:
+        maker = load["price"]["name"] if load["price"] else "not priced"
+        rows.append(_row([load["stage"], load["angle"], maker, load["expected"]]))
     columns = ["stage", "angle", "made by", "expected"]
     return {"title": "States loaded from outside", "columns": columns, "rows": rows, "texts": 3}
 
@@ -95,12 +89,4 @@ def _with_share(cells: Sequence[Any], total: float | None) -> Json:
 
 
 def _row(cells: Sequence[_Cell]) -> Json:
-    return {"cells": [cell if isinstance(cell, str) else _number(cell) for cell in cells]}
-
-
-def _number(value: float | None) -> str:
-    if value is None:
-        return "unknown"
-    if isinstance(value, int) or 1000 <= value < 1e12:
-        return f"{round(value):,}"
-    return f"{value:.4g}"
+    return {"cells": [cell if isinstance(cell, str) else figure(cell) for cell in cells]}

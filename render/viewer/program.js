@@ -22,7 +22,12 @@ class ProgramView {
     new ResizeObserver(() => this.reveal()).observe(element);
     element.addEventListener("click", (event) => {
       const run = this.runs.get(Number(event.target.dataset.line));
-      if (run && getSelection().isCollapsed) onChoose(run);
+      if (!run || !getSelection().isCollapsed) return;
+      // The line stays under the pointer, for another click.
+      const { scrollTop } = element;
+      onChoose(run);
+      element.scrollTop = scrollTop;
+      this.paint();
     });
   }
 
@@ -37,8 +42,8 @@ class ProgramView {
   reveal() {
     const { scrollTop, clientHeight } = this.element;
     const top = (this.leading - 1) * LINE_PX;
-    if (top < scrollTop || top + LINE_PX > scrollTop + clientHeight) {
-      this.element.scrollTop = top - clientHeight / 3;
+    if (top < scrollTop || top > scrollTop + 0.65 * clientHeight) {
+      this.element.scrollTop = top - clientHeight / 4;
     }
     this.paint();
   }

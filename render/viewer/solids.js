@@ -2,8 +2,13 @@
 
 const WALL_COLOURS = { X: "#8a93a3", Z: "#f5dfa6" };
 const PATCH_COLOUR = "#fbecc6";
+// Boxes are rounded, so edges this close are the same edge.
+const SLACK = 0.2;
 
-/** A solid stands on its `box` for `cycles`. `walls` has a letter for each cell along each side. */
+/**
+ * A solid stands on its `box` for `cycles`. A patch's `walls` have a letter for each cell along
+ * each side. A region is several solids, and each knows the `whole`.
+ */
 function solidsOf(stage, number, { idle }) {
   const frame = stage.frames[number];
   const timed = frame.actions.filter((action) => action.timing === "during");
@@ -15,7 +20,7 @@ function solidsOf(stage, number, { idle }) {
       // What takes the place of a patch has to stand for it through the rest of the step too.
       cycles: action.covers ? frame.cycles : action.cycles ?? 0,
       fill: action.fill,
-      seamless: !action.covers,
+      whole: action.boxes,
       subject: { frame: number, action },
     })),
   );
@@ -33,7 +38,6 @@ function solidsOf(stage, number, { idle }) {
  * wrong beside long boxes, so each comes after all that reach into the quadrant behind it.
  */
 function farToNear(solids, east, south) {
-  const SLACK = 0.2;
   const along = (low, high, sign) => (sign > 0 ? [low, high] : [-high, -low]);
   const items = solids.map((solid) => {
     const [left, top, right, bottom] = solid.box;
@@ -66,11 +70,32 @@ function facesOf({ box: [left, top, right, bottom], walls, fill }, low, high, ea
       faces.push({ corners, colour: WALL_COLOURS[run[0]] ?? fill, light });
     }
   }
-  addWall(east > 0 ? 1 : 3, top, bottom, 0.82, (along) => [x, along]);
-  addWall(south > 0 ? 2 : 0, left, right, 0.93, (along) => [along, y]);
+  addWall(east > 0 ? 1 : 3, top, bottom, 0.78, (along) => [x, along]);
+  addWall(south > 0 ? 2 : 0, left, right, 0.91, (along) => [along, y]);
   const corners = [[left, top, high], [right, top, high], [right, bottom, high], [left, bottom, high]];
   return [...faces, { corners, colour: fill, light: 1 }];
 }
+
+/** The visible edges of a region's box, without those along which the region goes on. */
+function rimOf({ box, whole }, low, high, east, south) {
+  // In the order of a box: left, top, right, bottom.
+  const facesEye = [east < 0, south < 0, east > 0, south > 0];
+  return box.flatMap((level, side) => {
+    const axis = 1 - (side % 2);
+    const point = (along, cycle) => (axis ? [level, along, cycle] : [along, level, cycle]);
+    let open = [[box[axis], box[axis + 2]]];
+    for (const other of whole) {
+      if (Math.abs(other[(side + 2) % 4] - level) > SLACK) continue;
+      open = open
+        .flatMap(([from, to]) => [[from, Math.min(to, other[axis])], [Math.max(from, other[axis + 2]), to]])
+        .filter(([from, to]) => to - from > SLACK);
+    }
+    const cycles = facesEye[side] ? [low, high] : [high];
+    return open.flatMap((ends) => cycles.map((cycle) => ends.map((along) => point(along, cycle))));
+  });
+}
+
+const isDark = (colour) => parseInt(colour.slice(3, 5), 16) < 100;
 
 function shaded(colour, light) {
   const parts = [1, 3, 5].map((at) => Math.round(parseInt(colour.slice(at, at + 2), 16) * light));

@@ -27,7 +27,7 @@ class SpacetimeView {
   show(stage, number) {
     if (stage !== this.stage) this.camera.reset();
     Object.assign(this, { stage, number });
-    const { span, idle } = this.options();
+    const { span, cut, idle } = this.options();
     const current = stage.frames[number];
     // One frame for each step that takes time: its first case, unless another is being looked at.
     const layers = new Map();
@@ -40,7 +40,7 @@ class SpacetimeView {
     const here = Math.max(0, numbers.findLastIndex((at) => at <= number));
     const perStep = Math.max(1, solidsOf(stage, numbers[here] ?? number, { idle }).length);
     const count = clamp(Math.floor(MOST_SOLIDS / perStep), 1, span);
-    const first = clamp(here - Math.floor(count / 2), 0, Math.max(0, numbers.length - count));
+    const first = clamp(here - (cut ? count - 1 : Math.floor(count / 2)), 0, Math.max(0, numbers.length - count));
     this.layers = numbers.slice(first, first + count).map((at) => ({
       frame: stage.frames[at],
       solids: solidsOf(stage, at, { idle }),
@@ -118,20 +118,25 @@ class SpacetimeView {
     const end = frame.start + frame.cycles;
     if (isCurrent) this.polygon(this.rim(frame.start), "rgb(31 95 168 / 0.13)", "#1f5fa8", 1.5);
     for (const solid of farToNear(solids, east, south)) {
-      for (const face of facesOf(solid, frame.start, frame.start + solid.cycles, east, south)) {
+      const seen = [solid, frame.start, frame.start + solid.cycles, east, south];
+      for (const face of facesOf(...seen)) {
         const colour = shaded(face.colour, face.light);
-        const edge = solid.seamless ? colour : shaded(face.colour, face.light * 0.62);
+        const edge = solid.whole ? colour : shaded(face.colour, face.light * 0.62);
         this.painted.push([this.polygon(face.corners, colour, edge, 0.7), solid.subject]);
+      }
+      for (const edge of solid.whole ? rimOf(...seen) : []) {
+        this.polygon(edge, "transparent", shaded(solid.fill, 0.55), 0.8);
       }
     }
     for (const { box } of faultsOf(this.stage, frame)) {
       if (box) this.polygon(this.rim(end, box, 3), "rgb(209 26 15 / 0.4)", FAULT_COLOUR, 3);
     }
     if (!isTop) return;
-    Object.assign(context, { font: `bold 11px ${FONTS}`, textAlign: "center", fillStyle: "#1a1a1a" });
-    for (const { name, box: [left, top, right, bottom] } of solids) {
+    Object.assign(context, { font: `bold 11px ${FONTS}`, textAlign: "center" });
+    for (const { name, fill, box: [left, top, right, bottom] } of solids) {
       const room = this.scale * Math.min(right - left, bottom - top);
-      if (name && context.measureText(name).width < room) {
+      if (name && context.measureText(name).width < 1.2 * room) {
+        context.fillStyle = isDark(fill) ? "#ffffff" : "#1a1a1a";
         context.fillText(name, ...this.project([(left + right) / 2, (top + bottom) / 2, end]));
       }
     }
