@@ -5,7 +5,8 @@ from __future__ import annotations
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from functools import cache
+from functools import cache, cached_property
+from itertools import compress
 from typing import NamedTuple
 
 from ..ir.operations import Size
@@ -14,6 +15,7 @@ from ..layouts.grid import SIDES, Cell, Rect, Side
 from .sites import Run, Site, beside, is_horizontal
 
 ORIENTATIONS: tuple[ZEdges, ...] = ("north-south", "east-west")
+_BITS = bytes.maketrans(b"01", b"\0\1")
 
 
 class Dock(NamedTuple):
@@ -22,6 +24,11 @@ class Dock(NamedTuple):
     run: Run
     cells: int
     windows: int
+
+
+def selectors(mask: int) -> bytes:
+    """A byte for each bit, lowest first, for `itertools.compress`."""
+    return bin(mask)[:1:-1].encode().translate(_BITS)
 
 
 def extent_qubits(size: Size, z_edges: ZEdges) -> tuple[int, int]:
@@ -60,11 +67,12 @@ class Board:
         return sum({1 << row * self.stride + column for row, column in cells})
 
     def cells_of(self, mask: int) -> tuple[Cell, ...]:
-        cells = []
-        while mask:
-            cells.append(Cell(*divmod((mask & -mask).bit_length() - 1, self.stride)))
-            mask &= mask - 1
-        return tuple(cells)
+        first = max(0, (mask & -mask).bit_length() - 1)
+        return tuple(compress(self._cells[first : mask.bit_length()], selectors(mask >> first)))
+
+    @cached_property
+    def _cells(self) -> tuple[Cell, ...]:
+        return Rect(0, 0, len(self.grid.rows), self.stride).cells
 
     def free_of(self, sites: Iterable[Site]) -> int:
         free = self.usable

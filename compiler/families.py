@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 
 from ..ir.operations import Size
 from ..layouts.floor_plan import FloorPlan
@@ -23,6 +24,15 @@ def _draw(lowered: Lowered, rows: list[list[str]]) -> str:
     side = max((max(room) for room in _rooms(lowered)), default=0)
     widths = f"columns: {side}\nrows: {side}\n" if side > lowered.distance else ""
     return widths + "\n".join(" ".join(row) for row in rows)
+
+
+def widened(plan: FloorPlan, lowered: Lowered) -> FloorPlan:
+    """A plan of tiles, with cells that hold the program's largest patch."""
+    side, grid = max((max(room) for room in _rooms(lowered)), default=0), plan.grid
+    if side <= lowered.distance:
+        return plan
+    columns, rows = (side,) * len(grid.columns), (side,) * len(grid.rows)
+    return replace(plan, grid=replace(grid, columns=columns, rows=rows))
 
 
 def _site_mark(lowered: Lowered) -> str:

@@ -8,9 +8,10 @@ from __future__ import annotations
 from collections import Counter
 from dataclasses import replace
 from fractions import Fraction
+from functools import lru_cache
 
 from ..ir.angle import Angle
-from ..ir.condition import Condition, bit
+from ..ir.condition import Condition, bit, join
 from ..ir.errors import NOWHERE
 from ..ir.logic import Logic
 from ..ir.operations import (
@@ -28,7 +29,7 @@ from ..ir.pauli import Pauli, uniform
 from ..ir.program import Program
 from .tasks import Lowering, Task
 
-QUARTER_TURN = Angle.at_level(2)
+QUARTER_LEVEL = 2
 T_LEVEL = 3
 
 
@@ -42,6 +43,13 @@ def split_angle(angle: Angle) -> tuple[bool, Angle]:
 
 def is_negative(angle: Angle) -> bool:
     return (angle.pi_times or angle.inexact_radians) < 0
+
+
+@lru_cache(maxsize=1024)
+def _parts(angle: Angle) -> tuple[bool, bool, Angle, int | None]:
+    """Whether it holds a Pauli, and the sign, size and level of the rest."""
+    has_pauli, rest = split_angle(angle)
+    return has_pauli, is_negative(rest), -rest if is_negative(rest) else rest, rest.level
 
 
 class Gadgets:
@@ -65,9 +73,13 @@ class Gadgets:
                 return name
 
     def emit(self, operation: Operation, condition: Condition) -> Task:
-        operation = replace(operation, condition=condition, place=self.place, pinned_step=None)
+        return self._add(
+            replace(operation, condition=condition, place=self.place, pinned_step=None)
+        )
+
+    def _add(self, operation: Operation) -> Task:
         if (name := bit_written(operation)) is not None:
-            self.logic.define(name, condition)
+            self.logic.define(name, operation.condition)
         self.tasks.append(Task(operation=operation, order=len(self.tasks), origin=self.origin))
         return self.tasks[-1]
 
@@ -75,18 +87,25 @@ class Gadgets:
         task = self.emit(birth, condition)
         task.size, task.new_patch = size, new
 
+    def _bear_square(self, birth: Operation) -> None:
+        task = self._add(birth)
+        task.size, task.new_patch = self.square, True
+
     def read(self, pauli: Pauli, condition: Condition, *, frees: bool = True) -> Condition:
         name = self.fresh(next(iter(pauli.letters.values())).lower())
-        self.emit(Read(pauli, name), condition).frees = frees
+        self._add(Read(pauli, name, condition=condition, place=self.place)).frees = frees
         return bit(name)
 
     def correct(self, pauli: Pauli, condition: Condition) -> None:
-        self.emit(Correct(abs(pauli)), condition)
+        self._add(Correct(abs(pauli), condition=condition, place=self.place))
 
     def measure(self, pauli: Pauli, condition: Condition, name: str | None = None) -> Condition:
         """A merge. Under css, quarter turns before and after take the Y factors out of it."""
         name = name or self.fresh("s")
-        in_y = [qubit for qubit, letter in pauli.letters.items() if letter == "Y" and self._css]
+        if not (self._css or self._lowering.y_by_quarter_turns):
+            self._add(Measure(pauli, name, condition=condition, place=self.place))
+            return bit(name)
+        in_y = [qubit for qubit, letter in pauli.letters.items() if letter == "Y"]
         # An axis anticommutes with the product only if it covers an odd number of its Ys.
         groups = [in_y] if len(in_y) % 2 else [in_y[:1], in_y[1:]]
         axes = [uniform("Z", *group) for group in groups if group]
@@ -100,7 +119,7 @@ class Gadgets:
 
     def quarter_turn(self, axis: Pauli, condition: Condition) -> None:
         helper = self.fresh("S")
-        self.bear(Prepare(helper, "X"), condition, self.square)
+        self._bear_square(Prepare(helper, "X", condition=condition, place=self.place))
         merged = self.measure(axis * uniform("Z", helper), condition)
         self.correct(axis, merged ^ self.read(uniform("Y", helper), condition))
 
@@ -143,20 +162,20 @@ class Gadgets:
         self, axis: Pauli, angle: Angle, condition: Condition
     ) -> tuple[Pauli, Angle] | None:
         """Emit the Clifford part of a rotation; return what is left, with a positive angle."""
-        has_pauli, angle = split_angle(angle)
+        has_pauli, negative, angle, level = _parts(angle)
         if has_pauli:
             self.correct(axis, condition)
-        if is_negative(angle):
-            axis, angle = -axis, -angle
-        if angle == QUARTER_TURN:
+        if negative:
+            axis = -axis
+        if level == QUARTER_LEVEL:
             self.quarter_turn(axis, condition)
-        return None if angle.level in (0, 2) else (axis, angle)
+        return None if level in (0, QUARTER_LEVEL) else (axis, angle)
 
     def _merge_with_state(
         self, axis: Pauli, angle: Angle, needed: Condition, loaded: Condition
     ) -> tuple[str, Condition]:
         resource = self.fresh("T" if angle.level == T_LEVEL else "R")
-        self.bear(Load(resource, angle), loaded, self.square)
+        self._bear_square(Load(resource, angle, condition=loaded, place=self.place))
         return resource, self.measure(axis * uniform("Z", resource), needed)
 
     def _read_resource(
@@ -167,7 +186,7 @@ class Gadgets:
             return self.read(uniform("X", resource), alive)
         # Reading in Y applies the quarter turn that mends a pi/8 rotation of the wrong sign.
         in_x = self.read(uniform("X", resource), alive & ~wrong_sign, frees=False)
-        return wrong_sign ^ in_x ^ self.read(uniform("Y", resource), wrong_sign)
+        return join("^", (wrong_sign, in_x, self.read(uniform("Y", resource), wrong_sign)))
 
 
 def turned(pauli: Pauli, axis: Pauli) -> Pauli:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 
 from ..ir.condition import ALWAYS, bit, join
+from ..ir.errors import Place
 from ..ir.lifetimes import Lifetimes
 from ..ir.operations import (
     Birth,
@@ -29,10 +30,19 @@ from ..layouts.rules import Rules
 from .gadgets import Gadgets, is_negative, split_angle, turned
 from .tasks import Lowered, Lowering, Task
 
+_WITHOUT_ROOM = (Measure, Read, Correct)
 
-def lower(program: Program, *, distance: int, rules: Rules, lowering: Lowering) -> Lowered:
-    """Lower one protocol, without its sources."""
-    return _Lowerer(program, distance, rules, lowering).run()
+
+def lower(
+    program: Program,
+    *,
+    distance: int,
+    rules: Rules,
+    lowering: Lowering,
+    first_line: Place | None = None,
+) -> Lowered:
+    """Lower one protocol, without its sources. `first_line` numbers its operations afresh."""
+    return _Lowerer(program, distance, rules, lowering, first_line).run()
 
 
 def _first_rotations(program: Program) -> dict[int, int]:
@@ -63,7 +73,15 @@ def _first_rotations(program: Program) -> dict[int, int]:
 
 
 class _Lowerer:
-    def __init__(self, program: Program, distance: int, rules: Rules, lowering: Lowering) -> None:
+    def __init__(
+        self,
+        program: Program,
+        distance: int,
+        rules: Rules,
+        lowering: Lowering,
+        first_line: Place | None,
+    ) -> None:
+        self._first_line = first_line
         self._program = program
         self._distance = distance
         self._lowering = lowering
@@ -75,26 +93,27 @@ class _Lowerer:
     def run(self) -> Lowered:
         program, out = self._program, self._out
         input_sizes = dict(self._sizes)
-        pairs = _first_rotations(program)
+        pairs = _first_rotations(program) if self._lowering.load_first_rotations else {}
         absorbed: set[int] = set()
         for index, operation in enumerate(program.operations):
             if index in absorbed:
                 continue
-            out.origin, out.place = (index,), operation.place
+            out.origin, out.place = (index,), self._place(index)
             first_task = len(out.tasks)
             new = isinstance(operation, Birth) and not self._lifetimes.has_patch(operation.qubit)
             if new:
                 self._sizes[operation.qubits[0]] = self._birth_size(operation.qubits[0])
-            before = [self._sizes[qubit] for qubit in operation.qubits]
+            before = [self._sizes[qubit] for qubit in operation.qubits[:1]]
             self._lifetimes.follow(operation)
             follow_sizes(self._sizes, operation)
             if new and index in pairs:
                 absorbed.add(pairs[index])
-                out.origin = index, pairs[index]
+                out.origin, out.place = (index, pairs[index]), self._place(pairs[index])
                 self._load_rotated(operation, program.operations[pairs[index]], before[0])
             else:
                 self._lower(operation, before, new)
-            _pin(out.tasks[first_task:], operation.pinned_step)
+            if operation.pinned_step is not None:
+                _pin(out.tasks[first_task:], operation.pinned_step)
         rooms = _mark_rooms(out.tasks)
         inputs = {q: (size, _cover(size, rooms.get(q, size))) for q, size in input_sizes.items()}
         return Lowered(
@@ -105,12 +124,21 @@ class _Lowerer:
             logic=out.logic,
         )
 
+    def _place(self, index: int) -> Place:
+        first = self._first_line
+        if first is None:
+            return self._program.operations[index].place
+        return Place(first.file, first.line + index, first.column)
+
     def _birth_size(self, qubit: str) -> Size:
         return self._program.birth_size(qubit, self._distance)
 
     def _lower(self, operation: Operation, sizes: list[Size], new: bool) -> None:
         out, condition = self._out, operation.condition
         match operation:
+            case Rotate():
+                emit = out.overrun if operation.overrun else out.rotate
+                emit(operation.pauli, operation.angle, condition)
             case Prepare():
                 self._prepare(operation, sizes[0], new)
             case Load() | Inject() if new:
@@ -121,8 +149,6 @@ class _Lowerer:
                 self._measure(operation, sizes[0])
             case Read():
                 self._read(operation, sizes[0])
-            case Rotate(axis, angle, overrun):
-                (out.overrun if overrun else out.rotate)(axis, angle, condition)
             case Hadamard(qubit) if condition != ALWAYS and not self._closes_run():
                 # Edges that depended on the branch could not be routed to.
                 for axis in (uniform("Z", qubit), uniform("X", qubit), uniform("Z", qubit)):
@@ -150,7 +176,6 @@ class _Lowerer:
     def _load_rotated(self, prepare: Operation, rotate: Operation, size: Size) -> None:
         assert isinstance(prepare, Prepare) and isinstance(rotate, Rotate)
         out, qubit = self._out, prepare.qubit
-        out.place = rotate.place
         has_pauli, angle = split_angle(-rotate.angle if rotate.pauli.negative else rotate.angle)
         out.bear(Load(qubit, -angle if is_negative(angle) else angle), ALWAYS, size)
         if is_negative(angle):
@@ -219,9 +244,9 @@ class _Lowerer:
             self._resize(first, size, self._sizes[first])
 
 
-def _pin(gadget: list[Task], step: int | None) -> None:
+def _pin(gadget: list[Task], step: int) -> None:
     physical = [task for task in gadget if not task.is_classical]
-    if step is not None and physical:
+    if physical:
         task = min(
             physical,
             key=lambda t: (not isinstance(t.operation, Measure | Fuse | Inject), not t.is_timed),
@@ -237,6 +262,11 @@ def _mark_rooms(tasks: list[Task]) -> dict[str, Size]:
     """Set each task's `room`, and return the room that qubits need before the first task."""
     rooms: dict[str, Size] = {}
     for task in reversed(tasks):
+        if isinstance(task.operation, _WITHOUT_ROOM):
+            continue
+        if not rooms and task.new_patch:
+            task.room = task.size
+            continue
         match task.operation:
             case Resize(qubit, size):
                 task.room = rooms[qubit] = _cover(size, rooms.get(qubit, size))

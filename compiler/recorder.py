@@ -5,7 +5,6 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import Any
 
-from ..ir.condition import ALWAYS
 from ..ir.operations import (
     Birth,
     Coin,
@@ -23,6 +22,7 @@ from ..ir.operations import (
     Size,
 )
 from ..ir.sizes import follow_sizes
+from ..layouts.grid import Rect
 from ..layouts.rules import Rules
 from ..layouts.schedule import Action, Kind, Patch, Stage, Step, Timing
 from .board import Board
@@ -46,9 +46,9 @@ class Recorder:
         self._board = board
         self._rules = rules
         self._distance = board.grid.distance
-        self._patches: dict[tuple[str, Site, Size], int] = {}
+        self._patches: dict[tuple[str, Rect, tuple[str, ...], Size], int] = {}
         self._current: dict[str, int] = {}
-        self._steps: list[Step] = []
+        self._steps: list[tuple[int, int, tuple[int, ...], list[Action]]] = []
         self._ends: list[list[Action]] = []
         self._actions: list[Action] | None = []
         self._changes: dict[str, tuple[Site, Size] | None] = {}
@@ -75,9 +75,7 @@ class Recorder:
         actions = sorted(self._actions or (), key=lambda action: action.timing != "start")
         cycles = max([least_cycles, *(action.cycles for action in actions)])
         patches = tuple(sorted(self._current.values()))
-        self._steps.append(
-            Step(start_cycle=self.cycle, cycles=cycles, patches=patches, actions=tuple(actions))
-        )
+        self._steps.append((self.cycle, cycles, patches, actions))
         self._ends.append([])
         self._actions = None
         self.cycle += cycles
@@ -89,15 +87,18 @@ class Recorder:
 
     def stage(self, name: str) -> Stage:
         steps = zip(self._steps, self._ends, strict=True)
-        patches = []
-        for qubit, site, (dx, dz) in self._patches:
-            sides = dict(zip(("north", "east", "south", "west"), site.letters, strict=True))
-            patches.append(Patch(qubit=qubit, block=site.block, dx=dx, dz=dz, **sides))
+        patches = [
+            Patch(qubit=qubit, block=block, dx=dx, dz=dz, north=n, east=e, south=s, west=w)
+            for qubit, block, (n, e, s, w), (dx, dz) in self._patches
+        ]
         return Stage(
             name=name,
             floor_plan=self._board.plan,
             patches=tuple(patches),
-            steps=tuple(replace(step, actions=(*step.actions, *end)) for step, end in steps),
+            steps=tuple(
+                Step(start_cycle=start, cycles=cycles, patches=listed, actions=(*actions, *end))
+                for (start, cycles, listed, actions), end in steps
+            ),
         )
 
     def input(self, qubit: str, site: Site, size: Size) -> None:
@@ -237,20 +238,22 @@ class Recorder:
             self._current[qubit] = self._index(qubit, *patch)
 
     def _index(self, qubit: str, site: Site, size: Size) -> int:
-        return self._patches.setdefault((qubit, site, size), len(self._patches))
+        return self._patches.setdefault((qubit, site.block, site.letters, size), len(self._patches))
 
     def _indices(self, qubits: tuple[str, ...]) -> tuple[int, ...]:
-        return tuple(self._current[qubit] for qubit in qubits)
+        return tuple(map(self._current.__getitem__, qubits))
 
     def _where(self, region: Region) -> dict[str, Any]:
-        edges = tuple(edge for run in region.runs for edge in run.edges)
+        edges = tuple([edge for run in region.runs for edge in run.edges]) + region.edges
         return {"cells": self._board.cells_of(region.cells), "edges": edges}
 
     def _add(self, kind: Kind, task: Task | None, cycles: int = 0, **fields: Any) -> int:
         if task is not None:
-            condition, line = task.operation.condition, task.operation.place.line
-            fields |= {"order": task.order, "origin": task.origin, "line": line}
-            fields["condition"] = None if condition == ALWAYS else str(condition)
+            operation = task.operation
+            fields["order"], fields["origin"] = task.order, task.origin
+            fields["line"] = operation.place.line
+            if not operation.condition.constant:
+                fields["condition"] = str(operation.condition)
         timing: Timing = "end" if self._actions is None else "during" if cycles else "start"
         actions = self._ends[-1] if self._actions is None else self._actions
         actions.append(Action(kind=kind, timing=timing, cycles=cycles, **fields))

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from ..ir.operations import Size
 from ..layouts.grid import OPPOSITE, SIDES
+from ..layouts.schedule import Edge
 from .board import Board, Dock
 from .sites import Run, Site, beside, is_horizontal
 
@@ -27,8 +28,11 @@ class Touch(NamedTuple):
 
 
 class Region(NamedTuple):
+    """It touches the `runs`, and any further `edges`."""
+
     cells: int
     runs: tuple[Run, ...]
+    edges: tuple[Edge, ...] = ()
 
 
 def route(board: Board, touches: Sequence[Touch], free: int) -> Region | None:

@@ -10,13 +10,14 @@ from itertools import islice
 from ..ir.condition import ALWAYS
 from ..ir.operations import Fuse, Hadamard, Inject, Measure, Read, Resize
 from ..layouts.floor_plan import FloorPlan
+from ..layouts.grid import Cell
 from ..layouts.rules import Rules
 from ..layouts.schedule import Stage
 from .board import Board
 from .claims import Claims
 from .deform import find_deformations
 from .diagnosis import explain, missed_pin
-from .needs import Arrangement, fused_site, obstacles, overrun_region, resized_site
+from .needs import Arrangement, arrives_at_port, fused_site, obstacles, overrun_region, resized_site
 from .placement import Life, NoRoomError, Placer, trace_lives
 from .progress import Progress
 from .rearranger import Rearranger
@@ -82,6 +83,8 @@ class _Scheduler:
         self._born: set[int] = set()
         self._claims = Claims(lowered.logic)
         self._running: list[tuple[Task, int]] = []
+        # For each port with a period, the cycle from which it has its next state.
+        self._next_state = {cell: 0 for cell, _ in plan.grid.port_periods}
 
     def run(self) -> Stage:
         recorder, progress = self._recorder, self._progress
@@ -246,6 +249,9 @@ class _Scheduler:
         life = self._lives[task.operation.qubits[0]] = self._births[task.order]
         self._born.add(task.order)
         cycles = self._recorder.birth(task, site)
+        for cell, steps in self._board.grid.port_periods if life.at_port else ():
+            if cell in site.block.cells:
+                self._next_state[cell] = self._recorder.cycle + steps * self._lowered.distance
         self._rearranger.note_birth(life)
         if cycles:
             self._claims.add(0, task.operation.qubits)
@@ -274,6 +280,8 @@ class _Scheduler:
         if self._rearranger.pending or (ahead and not self._eager and not on_cue):
             return None
         free = state.free & ~self._claims.against()[0]
+        if life.at_port:
+            free &= ~self._board.mask_of(self._empty_ports())
         staying = {
             qubit: site
             for qubit, site in state.sites.items()
@@ -298,6 +306,11 @@ class _Scheduler:
 
         return self._placer.choose(life, replace(state, sites=staying), free, leaves_room)
 
+    def _empty_ports(self) -> dict[Cell, int]:
+        """The ports that have no state yet, with the cycles until they do."""
+        now = self._recorder.cycle
+        return {cell: cycle - now for cell, cycle in self._next_state.items() if cycle > now}
+
     def _is_gone_before(self, qubit: str, order: int | None) -> bool:
         last_order = self._lives[qubit].last_order
         return order is not None and last_order is not None and last_order < order
@@ -308,6 +321,8 @@ class _Scheduler:
             return self._lowered.distance
         if (late := self._progress.earliest_cycle[head.order] - self._recorder.cycle) > 0:
             return late
+        if arrives_at_port(head) and head.new_patch and (empty := self._empty_ports()):
+            return min(empty.values())
         pin, step = head.operation.pinned_step, self._recorder.step
         if pin is not None and pin > step:
             unplaced = head.new_patch or self._progress.pulled_by(head)

@@ -25,6 +25,8 @@ from ..ir.operations import (
 from ..ir.program import Program
 
 MAX_RESERVED_MERGES = 64
+CLASSICAL = (Correct, Require, Coin)
+_ALWAYS_TIMED = (Measure, Fuse, Inject)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,11 +36,15 @@ class Lowering:
     A rotation's chain of corrections gets `reserved_merges` merges, its first included; the rest
     is an overrun. With `prefetch_corrections` the state for the first correction is loaded before
     it is known to be needed, which saves a step and wastes the state half of the time.
+    With `y_by_quarter_turns` no merge has a Y factor, as under the css rules. With
+    `load_first_rotations` a fresh qubit that is rotated alone arrives as a state at a port.
     """
 
     reserved_merges: int = 2
     prefetch_corrections: bool = True
     fuse_by_merges: bool = False
+    y_by_quarter_turns: bool = False
+    load_first_rotations: bool = True
 
     def __post_init__(self) -> None:
         if not 1 <= self.reserved_merges <= MAX_RESERVED_MERGES:
@@ -66,21 +72,20 @@ class Task:
 
     @property
     def is_classical(self) -> bool:
-        return isinstance(self.operation, Correct | Require | Coin)
+        return isinstance(self.operation, CLASSICAL)
 
     @property
     def is_timed(self) -> bool:
         operation = self.operation
-        match operation:
-            case Prepare():
-                return operation.basis == "Y"
-            case Read():
-                return "Y" in operation.pauli.letters.values()
-            case Load():
-                return not operation.resident
-            case Resize():
-                return operation.size.dx > self.size.dx or operation.size.dz > self.size.dz
-        return isinstance(operation, Measure | Fuse | Inject)
+        if isinstance(operation, Read):
+            return "Y" in operation.pauli.letters.values()
+        if isinstance(operation, Load):
+            return not operation.resident
+        if isinstance(operation, Prepare):
+            return operation.basis == "Y"
+        if isinstance(operation, Resize):
+            return operation.size.dx > self.size.dx or operation.size.dz > self.size.dz
+        return isinstance(operation, _ALWAYS_TIMED)
 
     @property
     def freed_qubits(self) -> tuple[str, ...]:

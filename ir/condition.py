@@ -23,7 +23,17 @@ class Condition:
         """The bits that it names, in written order."""
         if self.operator == "bit":
             return (self.name,)
-        return tuple(dict.fromkeys(name for operand in self.operands for name in operand.bits))
+        if len(self.operands) < 2:
+            return self.operands[0].bits if self.operands else ()
+        return tuple(dict.fromkeys([name for operand in self.operands for name in operand.bits]))
+
+    @property
+    def constant(self) -> bool | None:
+        """True for ALWAYS, False for NEVER and otherwise None; faster than comparing."""
+        if self.operator == "!":
+            inner = self.operands[0]
+            return False if inner.operator == "&" and not inner.operands else None
+        return True if self.operator == "&" and not self.operands else None
 
     def holds(self, values: Mapping[str, int]) -> bool:
         if self.operator == "bit":
@@ -53,8 +63,8 @@ class Condition:
     def __str__(self) -> str:
         if self.operator == "bit":
             return self.name
-        if self in (ALWAYS, NEVER):
-            return "1" if self == ALWAYS else "0"
+        if (constant := self.constant) is not None:
+            return "1" if constant else "0"
         binding = _BINDING[self.operator]
         parts = [
             f"({operand})" if _BINDING[operand.operator] < binding else str(operand)
@@ -68,20 +78,23 @@ NEVER = ~ALWAYS
 
 
 def bit(name: str) -> Condition:
-    return Condition("bit", name=name)
+    return Condition("bit", (), name)
 
 
 def join(joiner: Joiner, operands: Iterable[Condition]) -> Condition:
     """All the operands under one operator, flattened and without constants."""
-    neutral = ALWAYS if joiner == "&" else NEVER
+    neutral = joiner == "&"
     kept: list[Condition] = []
     inverted = False
     for operand in operands:
-        if operand == ~neutral:
+        if (constant := operand.constant) is None:
+            kept += operand.operands if operand.operator == joiner else (operand,)
+        elif constant != neutral:
             if joiner != "^":
                 return operand
             inverted = not inverted
-        elif operand != neutral:
-            kept += operand.operands if operand.operator == joiner else [operand]
-    joined = Condition(joiner, tuple(kept)) if len(kept) > 1 else (*kept, neutral)[0]
+    if len(kept) > 1:
+        joined = Condition(joiner, tuple(kept))
+    else:
+        joined = kept[0] if kept else ALWAYS if neutral else NEVER
     return ~joined if inverted else joined

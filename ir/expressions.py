@@ -3,8 +3,11 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Mapping
+import re
+from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
+from functools import lru_cache
+from sys import intern
 from typing import NamedTuple, TypeVar
 
 from .angle import Angle
@@ -12,12 +15,15 @@ from .condition import ALWAYS, NEVER, Condition, Joiner, bit, join
 from .errors import InputError, Place, TooLargeError
 from .limits import MAX_NESTING, MAX_NUMBER_BITS
 from .pauli import LETTERS, Letter, Pauli
-from .tokens import Tokens
+from .tokens import FACTOR_PATTERN, Tokens
+from .validate import NAME_PATTERN
 
 _ANGLE = "pi/8, -3*pi/2^10 or 0.125 (radians)"
 _PAULI = "-Z[a]*X[b]"
 _CONDITION = "m ^ r, m & !r or m ^ r == 0"
 _JOINERS: tuple[Joiner, ...] = ("|", "^", "&")
+_FACTOR = re.compile(FACTOR_PATTERN)
+_PARITY = re.compile(rf"!?{NAME_PATTERN}(?: \^ !?{NAME_PATTERN})*")
 _Parsed = TypeVar("_Parsed")
 
 
@@ -26,10 +32,31 @@ def parse_angle(text: str) -> Angle:
 
 
 def parse_pauli(text: str) -> Pauli:
-    return _whole(text, take_pauli, _PAULI)
+    letters = _plain_factors(text.removeprefix("-"))
+    return Pauli(letters, text[0] == "-") if letters else _whole(text, take_pauli, _PAULI)
+
+
+@lru_cache(maxsize=1 << 16)
+def _factor(text: str) -> tuple[str, Letter]:
+    if not _FACTOR.fullmatch(text):
+        raise KeyError(text)
+    return intern(text[2:-1]), LETTERS["XYZ".index(text[0])]
+
+
+def _plain_factors(text: str) -> dict[str, Letter] | None:
+    """A product as the writer writes it, without the cost of tokens."""
+    factors = text.split("*")
+    try:
+        letters = dict(map(_factor, factors))
+    except KeyError:
+        return None
+    return letters if len(letters) == len(factors) else None
 
 
 def parse_condition(text: str) -> Condition:
+    if _PARITY.fullmatch(text):
+        terms = [~bit(term[1:]) if term[0] == "!" else bit(term) for term in text.split(" ^ ")]
+        return terms[0] if len(terms) == 1 else Condition("^", tuple(terms))
     return _whole(text, lambda tokens: take_condition(tokens, {}), _CONDITION)
 
 
@@ -54,18 +81,25 @@ def take_pauli(tokens: Tokens) -> Pauli:
     tokens.accept("-", "+")
     letters: dict[str, Letter] = {}
     while True:
-        letter = next((letter for letter in LETTERS if tokens.accept(letter.lower())), None)
-        if letter is None:
-            raise tokens.unexpected("X, Y or Z", _PAULI)
-        tokens.expect("[", _PAULI)
-        qubit = tokens.take("name", "a qubit", _PAULI)
-        tokens.expect("]", _PAULI)
-        if qubit.text in letters:
-            cause = f"qubit '{qubit.text}' appears twice in the product"
-            raise InputError(cause, "give each qubit one factor", qubit.place)
-        letters[qubit.text] = letter
+        for qubit, letter in _take_factors(tokens):
+            if qubit in letters:
+                cause = f"qubit '{qubit}' appears twice in the product"
+                raise InputError(cause, "give each qubit one factor", tokens.place_of(qubit))
+            letters[qubit] = letter
         if not tokens.accept("*"):
             return Pauli(letters, negative)
+
+
+def _take_factors(tokens: Tokens) -> Iterable[tuple[str, Letter]]:
+    if tokens.peek().kind == "product":
+        return map(_factor, tokens.take("product", "a product", _PAULI).text.split("*"))
+    letter = next((letter for letter in LETTERS if tokens.accept(letter.lower())), None)
+    if letter is None:
+        raise tokens.unexpected("X, Y or Z", _PAULI)
+    tokens.expect("[", _PAULI)
+    qubit = tokens.take("name", "a qubit", _PAULI)
+    tokens.expect("]", _PAULI)
+    return [(qubit.text, letter)]
 
 
 def take_condition(tokens: Tokens, renamed: Mapping[str, str], depth: int = 0) -> Condition:

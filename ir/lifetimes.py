@@ -9,6 +9,8 @@ from .errors import InputError
 from .logic import Logic
 from .operations import Birth, Fuse, Operation, Read, bit_written
 
+_FREEING = (Read, Fuse)
+
 
 class Lifetimes:
     """Follows a program in order, and refuses any use of a qubit that may be free."""
@@ -16,6 +18,7 @@ class Lifetimes:
     def __init__(self, inputs: Iterable[str]) -> None:
         self.logic = Logic()
         self._alive: dict[str, Condition] = dict.fromkeys(inputs, ALWAYS)
+        self._certain = set(self._alive)
         self._freed_on_line: dict[str, int] = {}
 
     def alive_if(self, qubit: str) -> Condition:
@@ -25,6 +28,10 @@ class Lifetimes:
         """Whether the qubit has been born and not yet freed on every branch."""
         return qubit in self._alive
 
+    def are_certain(self, qubits: Iterable[str]) -> bool:
+        """Whether they all hold a state on every branch."""
+        return self._certain.issuperset(qubits)
+
     def was_used(self, qubit: str) -> bool:
         return qubit in self._alive or qubit in self._freed_on_line
 
@@ -32,12 +39,13 @@ class Lifetimes:
         condition = operation.condition
         if isinstance(operation, Birth):
             self._bear(operation)
-        else:
+        elif not self._certain.issuperset(operation.qubits):
             for qubit in operation.qubits:
                 self.require_alive(qubit, operation)
-        if isinstance(operation, Read | Fuse):
+        if isinstance(operation, _FREEING):
             for qubit in operation.qubits[isinstance(operation, Fuse) :]:
                 self._freed_on_line[qubit] = operation.place.line
+                self._certain.discard(qubit)
                 if self.logic.implies(self._alive[qubit], condition):
                     del self._alive[qubit]
                 else:
@@ -61,10 +69,12 @@ class Lifetimes:
         raise InputError(cause, remedy, operation.place)
 
     def _bear(self, birth: Birth) -> None:
-        before = self.alive_if(birth.qubit)
-        if not self.logic.exclusive(before, birth.condition):
-            cause = f"qubit '{birth.qubit}' may already hold a state"
-            raise InputError(cause, "read it first, or use another qubit", birth.place)
-        after = before | birth.condition
-        everywhere = before != NEVER and self.logic.implies(ALWAYS, after)
-        self._alive[birth.qubit] = ALWAYS if everywhere else after
+        before, after = self.alive_if(birth.qubit), birth.condition
+        if before.constant is not False:
+            if not self.logic.exclusive(before, after):
+                cause = f"qubit '{birth.qubit}' may already hold a state"
+                raise InputError(cause, "read it first, or use another qubit", birth.place)
+            after = ALWAYS if self.logic.implies(ALWAYS, before | after) else before | after
+        self._alive[birth.qubit] = after
+        if after.constant:
+            self._certain.add(birth.qubit)

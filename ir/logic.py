@@ -20,21 +20,32 @@ class Logic:
 
     def define(self, name: str, guard: Condition) -> None:
         """Record that the bit comes from an operation that runs if `guard` holds."""
-        if guard != ALWAYS:
+        if not guard.constant:
             self._guards[name] = guard
 
     def implies(self, premise: Condition, conclusion: Condition) -> bool:
+        if conclusion is ALWAYS or premise is conclusion:
+            return True
         return self.exclusive(premise, ~conclusion)
 
     def exclusive(self, first: Condition, second: Condition) -> bool:
         """Whether the two can never hold on the same branch."""
+        one, other = self._free_literal(first), self._free_literal(second)
+        if one is not None and other is not None:
+            return one[0] == other[0] and one[1] != other[1]
         if NEVER in (first, second) or first == ~second:
             return True
-        if first == second == ALWAYS:
-            return False
         if (first, second) not in self._answers:
             self._answers[first, second] = not self._satisfiable(first & second)
         return self._answers[first, second]
+
+    def _free_literal(self, condition: Condition) -> tuple[str, bool] | None:
+        """The name and the value, if it only asks a value of a bit that is always measured."""
+        value = condition.operator != "!"
+        inner = condition if value else condition.operands[0]
+        if inner.operator == "bit":
+            return None if inner.name in self._guards else (inner.name, value)
+        return ("", True) if condition.constant else None
 
     def _satisfiable(self, condition: Condition) -> bool:
         from pysat.solvers import Minisat22

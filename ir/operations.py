@@ -48,7 +48,7 @@ class OnPauli(Operation):
 
     @property
     def qubits(self) -> tuple[str, ...]:
-        return self.pauli.qubits
+        return tuple(self.pauli.letters)
 
 
 @dataclass(frozen=True)
@@ -155,8 +155,11 @@ class Require(Operation):
     claim: Condition
 
 
+_WITH_OUTCOME = (Measure, Read, Coin)
+
+
 def bit_written(operation: Operation) -> str | None:
-    return operation.bit if isinstance(operation, Measure | Read | Coin) else None
+    return operation.bit if isinstance(operation, _WITH_OUTCOME) else None
 
 
 def bits_used(operation: Operation) -> tuple[str, ...]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from dataclasses import dataclass, field
 
+from .collector import rare_collections
 from .errors import InputError, Place, TooLargeError
 from .files import read_text
 from .limits import MAX_NESTING, MAX_OPERATIONS
@@ -44,6 +45,7 @@ def read_program(path: str | os.PathLike[str]) -> Program:
     return parse_program(read_text(path), file=os.fspath(path))
 
 
+@rare_collections()
 def parse_program(text: str, *, file: str = "<text>") -> Program:
     """The main protocol: the statements outside any `protocol` block, or else the last block."""
     blocks = _split(text, file)

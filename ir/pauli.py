@@ -65,8 +65,8 @@ class Pauli:
         return hash((self.negative, frozenset(self.letters.items())))
 
     def __str__(self) -> str:
-        product = "*".join(f"{letter}[{qubit}]" for qubit, letter in self.letters.items())
-        return ("-" if self.negative else "") + (product or "1")
+        factors = "]*".join(map("[".join, zip(self.letters.values(), self.letters, strict=True)))
+        return ("-" if self.negative else "") + (f"{factors}]" if factors else "1")
 
 
 def uniform(letter: Letter, *qubits: str) -> Pauli:

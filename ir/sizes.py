@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from .condition import ALWAYS
 from .errors import InputError
 from .operations import QUBITS_PER_GROUP, Fuse, Hadamard, Inject, Operation, Resize, Size
 
 
 def follow_sizes(sizes: dict[str, Size], operation: Operation) -> None:
     """Update `sizes`, which holds every qubit of the operation, or refuse sizes that misfit."""
-    certain = operation.condition == ALWAYS
+    certain = operation.condition.constant
     if isinstance(operation, Resize):
         sizes[operation.qubit] = operation.size
     elif isinstance(operation, Hadamard) and certain:

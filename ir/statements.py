@@ -102,8 +102,10 @@ class StatementReader:
         tokens = self._tokens
         condition = take_condition(tokens, self._renamed) if tokens.accept("if") else ALWAYS
         step = tokens.whole_number(f"{self._example} @ 4") if tokens.accept("@") else None
-        for qubit in operation.qubits:
-            self._check_use(qubit)
+        qubits = operation.qubits
+        if not (self._declared.issuperset(qubits) and self._outputs.isdisjoint(qubits)):
+            for qubit in qubits:
+                self._check_use(qubit)
         self._touched.update(operation.qubits)
         source = (
             self._protocols.get(operation.source or "") if isinstance(operation, Load) else None

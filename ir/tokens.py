@@ -12,10 +12,13 @@ from .validate import NAME_PATTERN
 _PASTED = str.maketrans(
     {"−": "-", "–": "-", "⟩": ">", "〉": ">", "·": "*", "⊗": "*", "×": "*", "⊕": "^"}
 )
+# A long product is one token, since a program may hold millions of factors.
+FACTOR_PATTERN = rf"[XYZ]\[{NAME_PATTERN}\]"
 _TOKEN = re.compile(
     rf"""\s+ | \#.*
     | (?P<ket>\|[^|>\s]{{1,12}}>)
     | (?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)
+    | (?P<product>{FACTOR_PATTERN}(?:\*{FACTOR_PATTERN}){{3,}})
     | (?P<name>{NAME_PATTERN})
     | (?P<symbol>==|!=|\*\*|[-+*/^&|!~=()\[\]{{}}@,])
     | (?P<other>.)""",
@@ -55,17 +58,25 @@ class Tokens:
         self._index = 0
 
     def peek(self, ahead: int = 0) -> Token:
-        return self._tokens[min(self._index + ahead, len(self._tokens) - 1)]
+        try:
+            return self._tokens[self._index + ahead]
+        except IndexError:
+            return self._tokens[-1]
 
     def place_of(self, text: str) -> Place:
         """Where the text last stands among the tokens read so far."""
-        return next(t.place for t in reversed(self._tokens[: self._index]) if t.text == text)
+        for kind, written, place in reversed(self._tokens[: self._index]):
+            if written == text:
+                return place
+            if kind == "product" and (at := written.rfind(f"[{text}]")) >= 0:
+                return Place(place.file, place.line, place.column + at + 1)
+        raise ValueError(f"{text!r} has not been read")
 
     def at(self, *words: str) -> bool:
         return self.peek().text.lower() in words
 
     def accept(self, *words: str) -> bool:
-        found = self.at(*words)
+        found = self._tokens[self._index].text.lower() in words
         self._index += found
         return found
 
@@ -91,7 +102,7 @@ class Tokens:
 
     def unexpected(self, wanted: str, example: str) -> InputError:
         token = self.peek()
-        found = f"'{token.text}'" if token.text else "the end of the line"
+        found = f"'{token.text[:80]}'" if token.text else "the end of the line"
         return InputError(
             f"expected {wanted}, found {found}", f"write it as: {example}", token.place
         )

@@ -67,7 +67,7 @@ def validate_body(program: Program) -> None:
     sizes = {qubit: size for qubit, size in declared.items() if size}
     bits: set[str] = set()
     for operation in program.operations:
-        for qubit in operation.qubits:
+        for qubit in () if lifetimes.are_certain(operation.qubits) else operation.qubits:
             require_declared(qubit, declared, operation.place)
         _validate_form(operation)
         _validate_bits(operation, bits)

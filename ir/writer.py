@@ -35,7 +35,12 @@ def format_program(program: Program) -> str:
     )
 
 
-def _lines(program: Program) -> list[str]:
+def first_operation_line(program: Program) -> int:
+    """Where `format_program` puts the first operation of a program named main with no source."""
+    return len(_declarations(program)) + 1 + (not program.qubits)
+
+
+def _declarations(program: Program) -> list[str]:
     lines = [f"distance {program.distance}"] if program.distance else []
     if program.paper_free:
         lines.append("paper_free")
@@ -43,7 +48,11 @@ def _lines(program: Program) -> list[str]:
         lines.append(f"qubit {' '.join(names)}" + (f" dx={size.dx} dz={size.dz}" if size else ""))
     if program.inputs:
         lines.append(f"input {' '.join(program.inputs)}")
-    lines += map(format_operation, program.operations)
+    return lines
+
+
+def _lines(program: Program) -> list[str]:
+    lines = [*_declarations(program), *map(format_operation, program.operations)]
     if program.outputs:
         lines.append(f"output {' '.join(program.outputs)}")
     return lines

@@ -12,10 +12,12 @@ from ..ir.errors import InputError, Place, suggest
 from ..ir.limits import MAX_PINNED_STEP
 from ..ir.validate import NAME_PATTERN
 from .floor_plan import FloorPlan, Home, ZEdges
-from .grid import SIDES, Cell, Grid, Length, Rect, data_qubits
+from .grid import SIDES, Cell, Grid, Length, Rect, check_period, data_qubits
 
 EVERY_STAGE = ""
-_CELL = re.compile(rf"(?P<owner>{NAME_PATTERN}|[.?!])?(?P<port>\*)?(?P<edges>[|=])?")
+_CELL = re.compile(
+    rf"(?P<owner>{NAME_PATTERN}|[.?!])?(?P<port>\*(?P<period>[0-9]{{1,9}})?)?(?P<edges>[|=])?"
+)
 _HEADING = re.compile(r"\s*([A-Za-z]+)\s*:")
 _PLACE = re.compile(
     rf"(?P<qubit>{NAME_PATTERN}) (?P<row>\d{{1,6}}),(?P<column>\d{{1,6}})"
@@ -113,6 +115,7 @@ def _build(section: _Section, distance: int, qubits: Collection[str] | None) -> 
     width = len(section.drawing[0])
     marked: dict[str, list[tuple[Cell, _Word]]] = {}
     ports = []
+    periods = []
     for row, words in enumerate(section.drawing):
         if len(words) != width:
             cause = f"this row has {len(words)} cells and the first has {width}"
@@ -125,13 +128,22 @@ def _build(section: _Section, distance: int, qubits: Collection[str] | None) -> 
             marked.setdefault(owner, []).append((Cell(row, column), word))
             if match["port"]:
                 ports.append((Cell(row, column), word))
+            if (period := int(match["period"] or 1)) != 1:
+                with _at(word.place):
+                    check_period(period)
+                periods.append((Cell(row, column), period))
     cells = {mark: tuple(cell for cell, _ in marked.pop(mark, [])) for mark in ".?!"}
     columns = _lengths(section, "columns", width, distance)
     rows = _lengths(section, "rows", len(section.drawing), distance)
     with _at(section.place):
         port_cells = tuple(cell for cell, _ in ports)
         grid = Grid(
-            distance=distance, columns=columns, rows=rows, ports=port_cells, dead=cells["!"]
+            distance=distance,
+            columns=columns,
+            rows=rows,
+            ports=port_cells,
+            dead=cells["!"],
+            port_periods=tuple(periods),
         )
     _check_ports(grid, ports)
     homes = [(_drawn_home(qubit, drawn), drawn[0][1].place) for qubit, drawn in marked.items()]
@@ -224,9 +236,9 @@ def format_floor_plan(plan: FloorPlan) -> str:
             words += [mark, f"wide {home.both_edges}" * bool(home.both_edges)]
             placings.append(" ".join(filter(None, [*words, f"@ {home.step}" * bool(home.step)])))
         named.add(home.qubit)
-    ports = set(grid.ports)
+    ports = dict.fromkeys(grid.ports, "*") | {cell: f"*{n}" for cell, n in grid.port_periods}
     texts = {
-        cell: owners.get(cell, "") + "*" * (cell in ports) + marks.get(cell, "") or "."
+        cell: owners.get(cell, "") + ports.get(cell, "") + marks.get(cell, "") or "."
         for cell in grid.whole.cells
     }
     pitch = max(map(len, texts.values()))

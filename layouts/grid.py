@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import math
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 from itertools import accumulate
 from typing import Literal, NamedTuple
 
 from ..ir.errors import InputError, TooLargeError
-from ..ir.limits import MAX_DISTANCE, MAX_GRID_CELLS
+from ..ir.limits import MAX_DISTANCE, MAX_GRID_CELLS, MAX_PORT_PERIOD
 
 Side = Literal["north", "east", "south", "west"]
 SIDES: tuple[Side, ...] = ("north", "east", "south", "west")
@@ -82,15 +82,25 @@ def data_qubits(length: Length, distance: int) -> int:
     return width
 
 
+def check_period(steps: int) -> None:
+    if not 1 <= steps <= MAX_PORT_PERIOD:
+        remedy = f"use a whole number from 1 to {MAX_PORT_PERIOD:,}"
+        raise InputError(f"a port cannot have a period of {steps} steps", remedy)
+
+
 @dataclass(frozen=True, kw_only=True)
 class Grid:
-    """The hardware of one stage. `distance` is its d: a tile's side and a step's cycles."""
+    """The hardware of one stage. `distance` is its d: a tile's side and a step's cycles.
+
+    A port in `port_periods` gives one state in that many steps of d cycles, at most.
+    """
 
     distance: int
     columns: tuple[Length, ...]
     rows: tuple[Length, ...]
     ports: tuple[Cell, ...] = ()
     dead: tuple[Cell, ...] = ()
+    port_periods: tuple[tuple[Cell, int], ...] = ()
 
     def __post_init__(self) -> None:
         if not 1 <= len(self.columns) * len(self.rows) <= MAX_GRID_CELLS:
@@ -99,6 +109,18 @@ class Grid:
             raise TooLargeError(cause, remedy)
         for length in {*self.columns, *self.rows}:
             data_qubits(length, self.distance)
+        without_period = set(self.ports)
+        for cell, steps in self.port_periods:
+            check_period(steps)
+            if cell not in without_period:
+                cause = f"the cell {Cell(*cell)} has two periods, or has one and is no port"
+                raise InputError(cause, "give each port at most one period")
+            without_period.remove(cell)
+
+    def with_port_period(self, steps: int) -> Grid:
+        """The same period at every port."""
+        check_period(steps)
+        return replace(self, port_periods=tuple((cell, steps) for cell in self.ports if steps > 1))
 
     @cached_property
     def column_starts(self) -> tuple[int, ...]:

@@ -24,6 +24,8 @@ class Board:
         self._logic = logic
         self._dead = set(stage.grid.dead)
         self._ports = set(stage.grid.ports)
+        self._periods = dict(stage.grid.port_periods)
+        self._last_loads: dict[Cell, Entry] = {}
         self._by_index: dict[int, Shape] = {}
         self._by_patch: dict[Patch, Shape] = {}
         self._holder: dict[Cell, Shape] = {}
@@ -80,6 +82,17 @@ class Board:
         spare_columns = len(self.grid.columns) - block.column - block.columns
         if min(block.row, block.column, spare_rows, spare_columns) > 0:
             raise Fault("port", "a port must be on the border", block.cells[0])
+
+    def draw_state(self, cells: Iterable[Cell], entry: Entry) -> None:
+        """A load counts against its ports' periods whether it runs or not."""
+        for cell in cells:
+            if cell in self._periods:
+                last, self._last_loads[cell] = self._last_loads.get(cell), entry
+                period_cycles = self._periods[cell] * self.grid.distance
+                if last is not None and entry.start_cycle < last.start_cycle + period_cycles:
+                    expected = f"expected {period_cycles} cycles between loads at this port"
+                    found = entry.start_cycle - last.start_cycle
+                    raise Fault("period", f"{expected}, found {found} since {last}", cell)
 
     def claim(self, used: Iterable[Cell | Shape], entry: Entry, condition: Condition) -> None:
         """Only timed actions keep their claims, until `release`."""

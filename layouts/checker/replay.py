@@ -89,6 +89,8 @@ class Replay:
                 raise Fault("duration", message)
             if (action.timing == "during") != (effect.cycles > 0):
                 raise Fault("timing", "an action runs during its step if and only if it takes time")
+            if action.kind == "load" and effect.cycles:
+                board.draw_state(result[0].cells, entry)
             if effect.operation is not None:
                 place = Place(line=entry.line)
                 entry.operation = replace(effect.operation, condition=entry.condition, place=place)

@@ -1,0 +1,74 @@
+"""What `--layout` asks for: a built-in name with its options, or a drawn floor plan."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from importlib import resources
+
+from ..ir.errors import InputError, suggest
+from ..ir.files import read_text
+from ..layouts.floor_plan import FloorPlan
+from ..layouts.floor_plan_text import parse_floor_plan, parse_stage_plans
+from ..layouts.grid import check_period
+from .families import FAMILIES
+from .tasks import Lowered
+from .tiled import BLOCKS, Request
+
+Layout = str | os.PathLike[str] | FloorPlan
+Wish = Request | FloorPlan
+_BUILT_IN = ("auto", *FAMILIES, *BLOCKS)
+_OPTION = re.compile(r"\s*(ports|period)\s*=\s*([0-9]{1,9})\s*")
+
+
+def parse_request(layout: Layout) -> Request | None:
+    """None unless it is a built-in name, such as "fast" or "auto:ports=4,period=11"."""
+    name, colon, rest = layout.partition(":") if isinstance(layout, str) else ("", "", "")
+    if name not in _BUILT_IN:
+        return None
+    options: dict[str, int] = {}
+    for word in rest.split(",") if colon else ():
+        match = _OPTION.fullmatch(word)
+        if match is None or match[1] in options:
+            remedy = f"give each at most once, as in {name}:ports=4,period=11"
+            raise InputError(f"cannot read the layout's option '{word}'", remedy)
+        options[match[1]] = int(match[2])
+    if "ports" in options and name in FAMILIES:
+        remedy = f"leave it out, or choose from auto, {', '.join(BLOCKS)}"
+        raise InputError(f"layout '{name}' has a fixed number of ports", remedy)
+    check_period(options.get("period", 1))
+    return Request(name=name, ports=options.get("ports"), period_steps=options.get("period", 1))
+
+
+def wishes(layout: Layout, stages: Mapping[str, Lowered]) -> Callable[[Lowered], Wish]:
+    """What is asked for each stage."""
+    if isinstance(layout, FloorPlan):
+        return lambda lowered: replace(layout, grid=replace(layout.grid, distance=lowered.distance))
+    if (request := parse_request(layout)) is not None:
+        return lambda _: request
+    file, drawn = os.fspath(layout), _drawn_plans()
+    if file not in drawn and not os.path.exists(file):
+        names = [*_BUILT_IN, *drawn]
+        remedy = suggest(file, names, f"give a file, or one of {', '.join(names)}")
+        raise InputError(f"there is no layout or file named '{file}'", remedy)
+    given = parse_stage_plans(
+        drawn.get(file) or read_text(file),
+        distances={name: lowered.distance for name, lowered in stages.items()},
+        qubits={name: lowered.qubits for name, lowered in stages.items()},
+        file=file,
+    )
+    return lambda lowered: given.get(lowered.program.name, Request())
+
+
+def drawn_for(lowered: Lowered) -> list[FloorPlan]:
+    """The built-in drawings that name only this program's qubits. Pins may need such a plan."""
+    drawn = _drawn_plans().items()
+    plans = [parse_floor_plan(text, distance=lowered.distance, file=name) for name, text in drawn]
+    return [plan for plan in plans if {home.qubit for home in plan.homes} <= lowered.qubits]
+
+
+def _drawn_plans() -> dict[str, str]:
+    files = resources.files("patchplan.layouts").iterdir()
+    return {f.name[:-5]: f.read_text("utf-8") for f in files if f.name.endswith(".plan")}
