@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 
 from ..ir.display import Bundle, bundle
+from ..ir.collector import rare_collections
 from ..ir.program import Program
 from ..ir.sources import Source, as_circuit, load_source, without_pins
 from ..layouts import checker
@@ -29,6 +30,7 @@ class Compilation:
         return bundle(self.schedule, verdict=self.report)
 
 
+@rare_collections()
 def compile(
     source: Source,
     *,
