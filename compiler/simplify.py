@@ -36,6 +36,8 @@ FINAL_CLIFFORDS = ("frame", "apply")
 PROGRAM_FILE = "<simplified>"
 # A product on more qubits than this is taken to block every other.
 _LIGHT_WEIGHT = 8
+# Random light merges a step, for the area of the tightest layout, as measured on 100 qubits.
+_MERGES_PER_ROOT_QUBIT = 0.35
 # The hexadecimal digit x + 2 z of a qubit gives its letter.
 _LETTER_OF_DIGIT = str.maketrans("123", "XZY", "0")
 _NONZERO_DIGIT = bytes.maketrans(b"0", b"\0")
@@ -80,7 +82,7 @@ class Candidate:
             for qubit in qubits:
                 ready[qubit] = step
             top = max(top, step)
-        return max(top, merges / math.sqrt(len(ready)))
+        return max(top, merges / max(1, _MERGES_PER_ROOT_QUBIT * math.sqrt(len(ready))))
 
     @cached_property
     def program(self) -> Program:
