@@ -1,0 +1,119 @@
+"""`patchplan bill`."""
+
+from __future__ import annotations
+
+from json import dumps
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from .common import (
+    AngleToleranceOption,
+    FinalCliffordOption,
+    JsonOption,
+    ModelOption,
+    SimplifyOption,
+    SourceArgument,
+    console,
+    print_json,
+    read_source,
+)
+
+if TYPE_CHECKING:
+    from rich.console import Console
+
+    from ..protocols.billing import Bill
+
+_RIVALS = ("mlti", "distillation", "synthesis")
+
+
+def bill(
+    source: SourceArgument,
+    p: Annotated[float, typer.Option("--p", help="The physical error rate.")],
+    budget: Annotated[float, typer.Option(metavar="EPS", help="The chance that a run may fail.")],
+    distance: Annotated[
+        int | None, typer.Option("-d", "--distance", help="Default: the least that will do.")
+    ] = None,
+    model: ModelOption = "strict",
+    t_states: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME|FILE", help="A source of T states, or a CSV table; repeatable."),
+    ] = None,
+    layout: Annotated[str, typer.Option(metavar="auto|NAME|FILE", help="As for compile.")] = "auto",
+    rules: Annotated[str, typer.Option(metavar="twists|css", help="The rule set.")] = "twists",
+    reserved_merges: Annotated[
+        int, typer.Option(help="Merges reserved for a rotation and its corrections.")
+    ] = 2,
+    simplify: SimplifyOption = None,
+    final_clifford: FinalCliffordOption = "frame",
+    angle_tolerance: AngleToleranceOption = None,
+    output: Annotated[
+        Path | None,
+        typer.Option("-o", "--output", metavar="DIR", help="For the bill, schedule and picture."),
+    ] = None,
+    json: JsonOption = False,
+) -> None:
+    """Price a whole circuit: its distance, its computation and its rotation states."""
+    from functools import partial
+
+    from ..compiler import Lowering, Simplification
+    from ..ir.files import write_files
+    from ..protocols import billing
+    from .compile_command import schedule_files
+    from .plan_tables import tracked
+
+    asked: dict[str, Any] = {"t_states": t_states} if t_states else {}
+    found = billing.bill(
+        read_source(source, angle_tolerance=angle_tolerance),
+        p=p,
+        budget=budget,
+        distance=distance,
+        model=model,
+        layout=layout,
+        rules=rules,
+        simplification=Simplification(method=simplify or "auto", final_clifford=final_clifford),
+        lowering=Lowering(reserved_merges=reserved_merges),
+        progress=partial(tracked, description="Angles"),
+        **asked,
+    )
+    files = {} if output is None else schedule_files(found.schedule, output)
+    if output is not None:
+        files[output / "bill.json"] = dumps(found.to_json(), indent=2) + "\n"
+    write_files(files)
+    if json:
+        print_json(found.to_json())
+        return
+    print_bill(console(), found)
+    if files:
+        print(f"Wrote {', '.join(map(str, files))}.")
+
+
+def print_bill(console: Console, found: Bill) -> None:
+    from rich.text import Text
+
+    from .volume_tables import print_table
+
+    label = f"{found.model}, p = {found.p:g}"
+    if found.best.lines:
+        columns = ["angle", "method", "expected", "infidelity", "best", *_RIVALS]
+        lines: list[list[str | float | None]] = [
+            [line.angle, line.method, line.count, line.infidelity, line.qubit_cycles]
+            for line in found.best.lines
+        ]
+        for row, line in zip(lines, found.best.lines, strict=True):
+            row += [line.rivals.get(method, "") for method in _RIVALS]
+        print_table(console, f"States, and qubit-cycles for one ({label})", columns, lines, texts=2)
+    best, rival = found.best, found.all_synthesis
+    parts = {"computation": best.computation, "states": best.states, "total": best.total}
+    if rival:
+        parts |= {"all-synthesis states": rival.states, "all-synthesis total": rival.total}
+    rows: list[list[str | float | None]] = [
+        [name, round(part.qubits), round(part.cycles), part.qubit_cycles, part.error]
+        for name, part in parts.items()
+    ]
+    title = f"Expected bill at distance {found.distance} ({label}, budget {found.budget:g})"
+    print_table(console, title, ["", "qubits", "cycles", "qubit-cycles", "error"], rows)
+    missed = () if rival else ("No T state is good enough for synthesis to meet the budget.",)
+    for note in (*missed, *found.notes):
+        console.print(Text("".join(filter(str.isprintable, note)), style="dim"))
