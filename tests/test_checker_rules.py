@@ -105,7 +105,7 @@ def test_a_finding_says_where_and_sets_expected_against_found():
         ("fuse", {"patches": (3, 1)}, ("result", 3, (3, 0), 6)),
         ("read", {"cycles": 3}, ("duration", 3, (0, 2), 10)),
         ("hadamard", {"result": 0}, ("result", 3, (1, 0), 12)),
-        ("hadamard", {"condition": "m"}, ("lifetime", 3, (1, 0), 12)),
+        ("hadamard", {"condition": "m"}, ("lifetime", 4, (1, 0), 15)),
         ("shrink", {"order": None, "origin": ()}, ("size", 3, (3, 0), 7)),
         ("turn", {"part": 2}, ("turn", 4, (1, 0), 15)),
         ("turn", {"result": 0}, ("result", 4, (1, 0), 15)),

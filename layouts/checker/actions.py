@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import lru_cache
+from typing import Any, NamedTuple
 
+from ...ir.errors import Place
 from ...ir.expressions import parse_angle, parse_pauli
 from ...ir.operations import (
     QUBITS_PER_GROUP,
@@ -38,7 +40,7 @@ from .deformations import (
     fused_patch,
     with_letters_exchanged,
 )
-from .entries import condition_of
+from .entries import Entry, condition_of
 from .findings import Fault
 from .regions import check_region, touched_runs
 from .shapes import Shape
@@ -49,8 +51,7 @@ _FACTOR: dict[str, Letter] = {"X": "X", "Z": "Z", "XZ": "Y"}
 _EXCHANGED: dict[Letter, Letter] = {"X": "Z", "Z": "X", "Y": "Y"}
 
 
-@dataclass(frozen=True, slots=True)
-class Effect:
+class Effect(NamedTuple):
     """How long an action must take, and what it means in the program, if anything."""
 
     cycles: int
@@ -63,16 +64,18 @@ class ActionReader:
     def __init__(self, board: Board, rules: Rules) -> None:
         self.exchanged: set[str] = set()
         self._board = board
+        self._when: dict[str, Any] = {}
         self._rules = rules
         self._distance = board.grid.distance
         self._regions: dict[
             tuple[tuple[Shape, ...], tuple[Edge, ...], tuple[Cell, ...]], list[Letter]
         ] = {}
 
-    def effect(self, action: Action, shapes: Sequence[Shape]) -> Effect:
+    def effect(self, entry: Entry, shapes: Sequence[Shape]) -> Effect:
         """`shapes` are the action's patches, followed by its result if it has one."""
-        rule: Callable[..., Effect] = getattr(self, f"_{action.kind}")
-        return rule(action, *shapes)
+        self._when = {"condition": entry.condition, "place": Place("", entry.line)}
+        rule: Callable[..., Effect] = getattr(self, f"_{entry.action.kind}")
+        return rule(entry.action, *shapes)
 
     def _input(self, action: Action, new: Shape) -> Effect:
         return Effect(0)
@@ -80,13 +83,14 @@ class ActionReader:
     def _prepare(self, action: Action, *shapes: Shape) -> Effect:
         assert action.basis is not None
         check_result(shapes[-1], shapes[0].patch)
-        operation = Prepare(shapes[0].qubit, action.basis, action.negative)
+        operation = Prepare(shapes[0].qubit, action.basis, action.negative, **self._when)
         return Effect(self._basis_cycles(action, shapes[0]), operation)
 
     def _read(self, action: Action, *shapes: Shape) -> Effect:
         assert action.basis is not None and action.bit is not None
         check_result(shapes[-1], shapes[0].patch)
-        operation = Read(Pauli({shapes[0].qubit: action.basis}, action.negative), action.bit)
+        pauli = Pauli({shapes[0].qubit: action.basis}, action.negative)
+        operation = Read(pauli, action.bit, **self._when)
         return Effect(self._basis_cycles(action, shapes[0]), operation)
 
     def _basis_cycles(self, action: Action, shape: Shape) -> int:
@@ -113,6 +117,7 @@ class ActionReader:
             action.source,
             action.source_output,
             resident,
+            **self._when,
         )
         return Effect(0 if resident else self._rules.load_steps * self._distance, operation)
 
@@ -124,11 +129,14 @@ class ActionReader:
         assert action.angle is not None and action.groups is not None
         check_result(new, old.patch)
         check_size(old, Size(old.patch.dx, QUBITS_PER_GROUP * action.groups))
-        operation = Inject(old.qubit, _angle_of(action.angle), action.groups)
+        operation = Inject(old.qubit, _angle_of(action.angle), action.groups, **self._when)
         return Effect(self._rules.inject_cycles, operation)
 
     def _letters(self, action: Action, shapes: tuple[Shape, ...]) -> list[Letter]:
         """The factor that the region takes from each patch."""
+        quick = self._board.tile_regions.factors(shapes, action.edges, action.cells)
+        if quick and (self._rules.name != "css" or set(quick) in ({"X"}, {"Z"})):
+            return quick
         key = (shapes, action.edges, action.cells)
         if key not in self._regions:
             touched = touched_runs(shapes, action.edges)
@@ -140,18 +148,18 @@ class ActionReader:
         return self._regions[key]
 
     def _product(self, action: Action, shapes: Sequence[Shape], factors: list[Letter]) -> Pauli:
-        letters: dict[str, Letter] = {}
+        letters = dict(zip([shape.qubit for shape in shapes], factors, strict=True))
         negative = action.negative
-        for shape, letter in zip(shapes, factors, strict=True):
-            exchanged = shape.qubit in self.exchanged
-            letters[shape.qubit] = _EXCHANGED[letter] if exchanged else letter
-            negative ^= exchanged and letter == "Y"  # H Y H = -Y
+        for qubit in self.exchanged.intersection(letters) if self.exchanged else ():
+            letters[qubit] = _EXCHANGED[letters[qubit]]
+            negative ^= letters[qubit] == "Y"  # H Y H = -Y
         return Pauli(letters, negative)
 
     def _merge(self, action: Action, *shapes: Shape) -> Effect:
         assert action.bit is not None
         product = self._product(action, shapes, self._letters(action, shapes))
-        return Effect(self._rules.merge_steps * self._distance, Measure(product, action.bit))
+        operation = Measure(product, action.bit, **self._when)
+        return Effect(self._rules.merge_steps * self._distance, operation)
 
     def _overrun(self, action: Action, *shapes: Shape) -> Effect:
         assert action.angle is not None
@@ -163,19 +171,19 @@ class ActionReader:
             message = f"expected the factor Z on the arriving state, found {at_port}"
             raise Fault("edge", message, port.cells[0])
         product = self._product(action, shapes[:-1], factors)
-        return Effect(0, Rotate(product, _angle_of(action.angle), overrun=True))
+        return Effect(0, Rotate(product, _angle_of(action.angle), overrun=True, **self._when))
 
     def _fuse(self, action: Action, *shapes: Shape) -> Effect:
         *members, new = shapes
         check_result(new, fused_patch(members))
         cycles = self._rules.fuse_cycles(max(member.patch.dz for member in members))
-        return Effect(cycles, Fuse(tuple(member.qubit for member in members)))
+        return Effect(cycles, Fuse(tuple(member.qubit for member in members), **self._when))
 
     def _hadamard(self, action: Action, old: Shape, new: Shape) -> Effect:
         patch = old.patch
         check_result(new, replace(with_letters_exchanged(patch), dx=patch.dz, dz=patch.dx))
         if action.order is not None:
-            return Effect(0, Hadamard(old.qubit))
+            return Effect(0, Hadamard(old.qubit, **self._when))
         self.exchanged ^= {old.qubit}
         return Effect(0)
 
@@ -190,7 +198,7 @@ class ActionReader:
     def _resize(self, action: Action, old: Shape, new: Shape) -> Resize | None:
         check_result(new, replace(new.patch, qubit=old.qubit))
         if action.order is not None:
-            return Resize(old.qubit, new.size)
+            return Resize(old.qubit, new.size, **self._when)
         check_size(new, old.size)
         return None
 
@@ -212,12 +220,12 @@ class ActionReader:
 
     def _random(self, action: Action) -> Effect:
         assert action.bit is not None
-        return Effect(0, Coin(action.bit))
+        return Effect(0, Coin(action.bit, **self._when))
 
     def _correct(self, action: Action) -> Effect:
         assert action.pauli is not None
-        return Effect(0, Correct(_pauli_of(action.pauli)))
+        return Effect(0, Correct(_pauli_of(action.pauli), **self._when))
 
     def _require(self, action: Action) -> Effect:
         assert action.claim is not None
-        return Effect(0, Require(condition_of(action.claim)))
+        return Effect(0, Require(condition_of(action.claim), **self._when))

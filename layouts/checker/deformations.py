@@ -19,12 +19,14 @@ def format_size(size: Size) -> str:
 
 
 def check_size(shape: Shape, expected: Size) -> None:
-    if shape.size != expected:
+    if (shape.patch.dx, shape.patch.dz) != expected:
         sizes = f"{format_size(expected)}, found {format_size(shape.size)}"
         raise Fault("size", f"expected '{shape.qubit}' to have {sizes}", shape.cells[0])
 
 
 def check_result(found: Shape, expected: Patch) -> None:
+    if found.patch is expected:
+        return
     for name in ("qubit", "block", "dx", "dz", *SIDES):
         wanted, given = getattr(expected, name), getattr(found.patch, name)
         if wanted != given:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -11,7 +12,7 @@ from ...ir.expressions import parse_condition
 from ...ir.operations import Operation
 from ...ir.program import Program
 from ..grid import Cell
-from ..schedule import Action, Stage
+from ..schedule import Action, Patch, Stage
 from .fields import TIMINGS, check_fields
 from .findings import CheckError, Fault, Finding
 from .shapes import corner
@@ -32,9 +33,18 @@ class Entry:
     position: int
     start_cycle: int
     line: int
-    cell: Cell | None
+    table: Sequence[Patch]
     condition: Condition = ALWAYS
     operation: Operation | None = None
+
+    @property
+    def cell(self) -> Cell | None:
+        action = self.action
+        for index in (*action.patches[:1], action.result):
+            if index is not None and 0 <= index < len(self.table):
+                return corner(self.table[index].block)
+        places = action.cells or action.edges
+        return Cell(*places[0][:2]) if places else None
 
     @property
     def end_cycle(self) -> int:
@@ -81,7 +91,7 @@ def list_entries(stage: Stage, protocol: Program) -> list[list[Entry]]:
                 position=position + len(entries),
                 start_cycle=cycle + step.cycles * (action.timing == "end"),
                 line=_line(action, protocol),
-                cell=_cell(action, stage),
+                table=stage.patches,
             )
             try:
                 check_fields(action)
@@ -111,11 +121,3 @@ def _line(action: Action, protocol: Program) -> int:
     if action.line <= 0 and action.origin and 0 <= action.origin[0] < len(protocol.operations):
         return protocol.operations[action.origin[0]].place.line
     return max(action.line, 0)
-
-
-def _cell(action: Action, stage: Stage) -> Cell | None:
-    for index in (*action.patches[:1], action.result):
-        if index is not None and 0 <= index < len(stage.patches):
-            return corner(stage.patches[index].block)
-    places = action.cells or action.edges
-    return Cell(*places[0][:2]) if places else None

@@ -8,7 +8,7 @@ replayed whole, which guards the proof against its own mistakes.
 
 from __future__ import annotations
 
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import groupby
@@ -41,7 +41,7 @@ from .source_order import first_illegal_exchange
 
 BY_ALGEBRA = "Pauli algebra"
 BY_VECTORS = "state vectors over every branch"
-_SIZING = Birth | Resize | Hadamard | Fuse
+_SIZING = (Birth, Resize, Hadamard, Fuse)
 
 
 def check_meaning(
@@ -177,8 +177,9 @@ class _Proof:
     def _check_names(self, source: list[Operation], gadget: list[Performed]) -> None:
         """A gadget may use earlier bits of the program, its source's qubits, and what it makes."""
         own_bits = set(map(bit_written, source))
-        own_qubits = {qubit for operation in source for qubit in operation.qubits}
+        own_qubits = set[str]()
         for operation in source:
+            own_qubits.update(operation.qubits)
             for name in bits_used(operation):
                 if name not in self._written and name not in own_bits:
                     message = f"{_quote(operation)} needs the bit '{name}', which comes later"
@@ -272,9 +273,9 @@ def _bare(operation: Operation) -> Operation:
     return operation if operation.pinned_step is None else replace(operation, pinned_step=None)
 
 
-def _supplies(operations: Sequence[Operation]) -> Counter[object]:
+def _supplies(operations: Sequence[Operation]) -> dict[object, int]:
     """The states that are not paid for as ordinary loads."""
-    found: Counter[object] = Counter()
+    found: dict[object, int] = defaultdict(int)
     for op in operations:
         if isinstance(op, Load) and (op.source or op.resident):
             found[op.source, op.source_output, op.resident, op.angle, op.axis] += 1

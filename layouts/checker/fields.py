@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 from dataclasses import fields
-from operator import attrgetter
+from functools import cache
+from itertools import compress
+from operator import attrgetter, itemgetter, ne
 
 from ...ir.errors import NOWHERE
 from ...ir.pauli import LETTERS
@@ -38,19 +40,24 @@ _ALLOWED = {kind: frozenset(" ".join(form).split()) for kind, form in _FORMS.ite
 _ON_EVERY_KIND = ("kind", "timing", "cycles", "condition", "line")
 _DEFAULTS = {f.name: f.default for f in fields(Action) if f.name not in _ON_EVERY_KIND}
 _values = attrgetter(*_DEFAULTS)
+_BASES, _SIDES, _side = (None, *LETTERS), frozenset(SIDES), itemgetter(2)
 TIMINGS = ("start", "during", "end")
+
+
+@cache
+def _check_form(kind: str, is_given: tuple[bool, ...]) -> None:
+    given = set(compress(_DEFAULTS, is_given))
+    if missing := _NEEDED[kind] - given:
+        raise Fault("field", f"'{kind}' needs {', '.join(sorted(missing))}")
+    if extra := given - _ALLOWED[kind]:
+        raise Fault("field", f"'{kind}' does not take {', '.join(sorted(extra))}")
 
 
 def check_fields(action: Action) -> None:
     kind = action.kind
     if kind not in _FORMS or action.timing not in TIMINGS:
         raise Fault("field", f"unknown kind or timing: {kind!r}, {action.timing!r}")
-    pairs = zip(_DEFAULTS.items(), _values(action), strict=True)
-    given = {name for (name, default), value in pairs if value != default}
-    if missing := _NEEDED[kind] - given:
-        raise Fault("field", f"'{kind}' needs {', '.join(sorted(missing))}")
-    if extra := given - _ALLOWED[kind]:
-        raise Fault("field", f"'{kind}' does not take {', '.join(sorted(extra))}")
+    _check_form(kind, tuple(map(ne, _values(action), _DEFAULTS.values())))
     if action.order is None and (action.origin or action.condition is not None):
         raise Fault("field", f"a '{kind}' without an order has no origin and no condition")
     if action.order is not None and not action.origin:
@@ -62,7 +69,7 @@ def check_fields(action: Action) -> None:
         raise Fault("field", "'fuse' takes two or more patches, found 1")
     if kind not in ("fuse", "merge", "overrun") and count > 1:
         raise Fault("field", f"'{kind}' takes one patch, found {count}")
-    if action.basis not in (None, *LETTERS) or any(edge[2] not in SIDES for edge in action.edges):
+    if action.basis not in _BASES or not _SIDES.issuperset(map(_side, action.edges)):
         raise Fault("field", "a basis is X, Y or Z, and a side is north, east, south or west")
     if action.bit is not None:
         validate_name(action.bit, "bit", NOWHERE)

@@ -38,7 +38,7 @@ class CheckError(PatchplanError):
         return "\n".join(map(str, self.findings))
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(slots=True, kw_only=True)
 class Performed:
     """What one action does, as read from its cells and edges."""
 

@@ -3,9 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from itertools import repeat
 from typing import NamedTuple
 
-from ...ir.operations import Correct, Fuse, Hadamard, OnPauli, Rotate, bit_written, bits_used
+from ...ir.operations import (
+    Correct,
+    Fuse,
+    Hadamard,
+    OnPauli,
+    Require,
+    Rotate,
+    bit_written,
+    bits_used,
+)
 from ...ir.pauli import Pauli
 from .entries import Entry, Moment
 from .findings import CheckError
@@ -19,30 +29,37 @@ class _Wait(NamedTuple):
 
 
 _NO_WAIT = _Wait((-1, -1), "")
+_CLASHING = {"X": "YZ", "Y": "XZ", "Z": "XY"}
 
 
 class _Frames:
     """For each qubit and letter, when the corrections so far with that factor are known."""
 
     def __init__(self) -> None:
-        self._waits: dict[str, dict[str, _Wait]] = {}
+        self._waits: dict[tuple[str, str], _Wait] = {}
+        self._longest = _NO_WAIT
 
     def add(self, factors: Iterable[tuple[str, str]], wait: _Wait) -> None:
-        for qubit, letter in factors:
-            waits = self._waits.setdefault(qubit, {})
-            waits[letter] = max(waits.get(letter, _NO_WAIT), wait)
+        if wait >= self._longest:
+            self._longest = wait
+            self._waits.update(zip(factors, repeat(wait)))
+            return
+        for factor in factors:
+            self._waits[factor] = max(self._waits.get(factor, _NO_WAIT), wait)
 
     def wait_for(self, pauli: Pauli) -> _Wait:
-        clashing = (
-            wait
-            for qubit, own in pauli.letters.items()
-            for letter, wait in self._waits.get(qubit, {}).items()
-            if letter != own
-        )
-        return max(clashing, default=_NO_WAIT)
+        found = _NO_WAIT
+        for qubit, own in pauli.letters.items():
+            for letter in _CLASHING[own]:
+                if (wait := self._waits.get((qubit, letter))) is not None and wait > found:
+                    found = wait
+            if found is self._longest:
+                break
+        return found
 
     def take(self, qubit: str) -> dict[str, _Wait]:
-        return self._waits.pop(qubit, {})
+        waits = self._waits
+        return {letter: waits.pop((qubit, letter)) for letter in "XYZ" if (qubit, letter) in waits}
 
     def follow(self, entry: Entry) -> None:
         operation, action = entry.operation, entry.action
@@ -68,21 +85,23 @@ def check_bits(ordered: Sequence[Entry], reaction_cycles: int) -> None:
     for entry in ordered:
         operation = entry.operation
         assert operation is not None
-        for name in bits_used(operation):
+        used, wait = bits_used(operation), _NO_WAIT
+        for name in used:
             if name not in writers:
                 raise entry.error("bit", f"bit '{name}' is used, but no earlier action measures it")
             writer = writers[name]
-            if not operation.qubits or isinstance(operation, Correct):
+            if isinstance(operation, Correct) or not operation.qubits:
                 measured = (writer.end_cycle, writer.position)
                 if entry.action.kind != "random" and measured > entry.start:
                     raise _too_early(entry, f"bit '{name}' is measured", measured)
-        wait = max((known[name] for name in entry.condition.bits), default=_NO_WAIT)
+        for name in entry.condition.bits if isinstance(operation, Require) else used:
+            wait = max(wait, known[name])
         if isinstance(operation, Correct):
             frames.add(operation.pauli.letters.items(), wait)
             continue
         sign = frames.wait_for(operation.pauli) if isinstance(operation, OnPauli) else _NO_WAIT
         needed = max(wait, sign) if isinstance(operation, Rotate) else wait
-        if operation.qubits and needed.until > entry.start:
+        if needed.until > entry.start and operation.qubits:
             raise _too_early(entry, f"it depends on bit '{needed.bit}', known", needed.until)
         frames.follow(entry)
         if (written := bit_written(operation)) is not None:

@@ -5,7 +5,8 @@ from __future__ import annotations
 from bisect import bisect_left, insort
 from collections import defaultdict
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import pairwise, repeat
+from math import inf
 
 from ...ir.condition import Condition
 from ...ir.logic import Logic
@@ -20,7 +21,8 @@ _BARRIER = "*"
 
 def in_program_order(entries: Sequence[Entry]) -> list[Entry]:
     ordered = sorted(entries, key=_order)
-    for first, second in pairwise(ordered):
+    is_distinct = len({entry.action.order or 0 for entry in entries}) == len(entries)
+    for first, second in () if is_distinct else pairwise(ordered):
         if _order(first) == _order(second):
             raise second.error("order", f"{first} has the same order, {_order(first)}")
     return ordered
@@ -36,6 +38,7 @@ def check_exchanges(entries: Sequence[Entry], logic: Logic) -> None:
     Only an action with another letter on a shared qubit can fail to commute with it. Of those
     with one product and one condition, the latest in order stands for all.
     """
+    entries = _out_of_turn(entries)
     by_order = {_order(entry): entry for entry in entries}
     done: dict[tuple[str, str], list[int]] = defaultdict(list)
     latest: dict[tuple[Pauli, Condition], int] = {}
@@ -67,12 +70,35 @@ def check_exchanges(entries: Sequence[Entry], logic: Logic) -> None:
             insort(done[key], order)
 
 
+def _out_of_turn(entries: Sequence[Entry]) -> list[Entry]:
+    """Those that change places with another action on one of their qubits, in time order."""
+    uses = [
+        (entry, _order(entry), entry.operation.qubits)
+        for entry in entries
+        if entry.operation is not None and not isinstance(entry.operation, Correct)
+    ]
+    found: set[Entry] = set()
+    for sign in (1, -1):
+        furthest: dict[str, float] = defaultdict(lambda: -inf)
+        for entry, order, qubits in uses[::sign]:
+            if max(map(furthest.__getitem__, qubits), default=-inf) < sign * order:
+                furthest.update(zip(qubits, repeat(sign * order)))
+            else:
+                found.add(entry)
+                furthest.update({qubit: max(furthest[qubit], sign * order) for qubit in qubits})
+        if not found:
+            break
+    return [entry for entry, _, _ in uses if entry in found]
+
+
 def _commuting_product(entry: Entry) -> Pauli | None:
     return entry.operation.pauli if isinstance(entry.operation, Measure | Rotate) else None
 
 
 def check_overruns(entries: Sequence[Entry], protocol: Program) -> None:
     """An overrun reserves no time, so it must not stand in for a rotation that has to."""
+    if all(entry.action.kind != "overrun" for entry in entries):
+        return
     origin_of_bit = {entry.action.bit: entry.action.origin for entry in entries}
     asked = {i for i, op in enumerate(protocol.operations) if isinstance(op, Rotate) and op.overrun}
     for entry in entries:

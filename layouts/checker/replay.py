@@ -2,12 +2,10 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 from ...ir.condition import ALWAYS
-from ...ir.errors import NOWHERE, InputError, Place, TooLargeError
+from ...ir.errors import NOWHERE, InputError, TooLargeError
 from ...ir.lifetimes import Lifetimes
-from ...ir.operations import Birth, Correct, Operation
+from ...ir.operations import Birth, Correct, Operation, Resize
 from ...ir.program import Program
 from ...ir.validate import validate_name
 from ..grid import Cell
@@ -79,11 +77,12 @@ class Replay:
     def _begin(self, entry: Entry) -> list[Shape]:
         action, board = entry.action, self._board
         try:
-            found = [board.find(index) for index in action.patches]
+            found = board.find_all(action.patches)
             result = [] if action.result is None else [board.shape(action.result)]
             self._check_sequence(entry, found, result)
-            self._occupy(entry, found, result)
-            effect = self._reader.effect(action, found + result)
+            if found or result:
+                self._occupy(entry, found, result)
+            effect = self._reader.effect(entry, found + result)
             if action.cycles != effect.cycles:
                 message = f"expected {entry} to take {effect.cycles} cycles, found {action.cycles}"
                 raise Fault("duration", message)
@@ -91,9 +90,7 @@ class Replay:
                 raise Fault("timing", "an action runs during its step if and only if it takes time")
             if action.kind == "load" and effect.cycles:
                 board.draw_state(result[0].cells, entry)
-            if effect.operation is not None:
-                place = Place(line=entry.line)
-                entry.operation = replace(effect.operation, condition=entry.condition, place=place)
+            entry.operation = effect.operation
             born = isinstance(entry.operation, Birth)
             if action.kind == "input" or (born and not self._lifetimes.has_patch(result[0].qubit)):
                 self._sizes.check_birth(result[0], action)
@@ -118,7 +115,7 @@ class Replay:
             old = set(found[0].cells)
             cells += [cell for cell in result[0].cells if cell not in old]
         board.require_free(cells)
-        if len(set(cells)) < len(cells):
+        if len(cells) > len(action.cells) and len(set(cells)) < len(cells):
             shared = min(set(action.cells) & set(result[0].cells))
             raise Fault("overlap", "the region runs through the patch that it leads to", shared)
         condition = ALWAYS if action.kind in _REPLACING else entry.condition
@@ -138,7 +135,8 @@ class Replay:
             self._awaited_inputs.remove(result[0].qubit)
         if kind == "settle":
             self._settled[result[0].qubit] = entry
-        for qubit in (shape.qubit for shape in found):
+        watched = self._edges_unknown or self._settled or self._reader.exchanged
+        for qubit in [shape.qubit for shape in found] if watched or kind == "inject" else ():
             if qubit in self._edges_unknown:
                 message = f"the edges of '{qubit}' depend on the branch, after its last hadamard"
                 raise Fault("lifetime", message)
@@ -165,7 +163,8 @@ class Replay:
     def _follow_states(self, entry: Entry) -> None:
         """No action meets a patch without a state, and none destroys a state that it skips."""
         operation, action, lifetimes = entry.operation, entry.action, self._lifetimes
-        if operation is None or isinstance(operation, Correct):
+        # A patch is resized on every branch, whether or not it holds a state there.
+        if operation is None or isinstance(operation, Correct | Resize):
             return
         if action.kind == "hadamard" and self._is_square(action.patches[0]):
             if not self.logic.implies(lifetimes.alive_if(operation.qubits[0]), entry.condition):
@@ -176,7 +175,7 @@ class Replay:
                     message = f"{entry} changes the patch of '{qubit}' on every branch"
                     raise Fault("lifetime", f"{message}, but runs only if {entry.condition}")
         needs = () if isinstance(operation, Birth) else operation.qubits
-        stateless = not all(map(lifetimes.has_patch, needs))
+        stateless = not (lifetimes.are_certain(needs) or all(map(lifetimes.has_patch, needs)))
         # An action that runs on no branch needs no state.
         if stateless and self.logic.exclusive(ALWAYS, entry.condition):
             return
@@ -205,13 +204,13 @@ class Replay:
     def _check_listing(self, number: int) -> None:
         board, name, indices = self._board, self._stage.name, self._stage.steps[number].patches
         try:
-            listed = {board.shape(index) for index in indices}
+            listed = set(board.shapes_of(indices))
         except Fault as fault:
             raise stage_error(
                 name, fault.kind, fault.message, step=number, cell=fault.cell
             ) from None
-        standing = set(board.shapes.values())
-        for shape in sorted(listed ^ standing, key=lambda shape: (shape in listed, shape.cells)):
+        astray = listed ^ board.standing if listed != board.standing else ()
+        for shape in sorted(astray, key=lambda shape: (shape in listed, shape.cells)):
             state = "is listed but not in place" if shape in listed else "is missing from the list"
             message = f"the patch of '{shape.qubit}' {state}"
             raise stage_error(name, "listing", message, step=number, cell=shape.cells[0])

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from ...ir.collector import rare_collections
 from ...ir.errors import NOWHERE
 from ...ir.operations import Size
 from ...ir.program import Program
@@ -40,6 +41,7 @@ class CheckReport:
     circuit_file: str | None = None
 
 
+@rare_collections()
 def check(schedule: Schedule) -> CheckReport:
     """Raises `CheckError` with the first fault of each faulty stage."""
     program = schedule.program

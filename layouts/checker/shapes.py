@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import groupby
 from typing import NamedTuple
 
@@ -20,28 +21,22 @@ class Run(NamedTuple):
     edges: frozenset[Edge]
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(slots=True, eq=False)
 class Shape:
     """A valid patch. A stage has one shape for equal patches, so shapes compare by identity."""
 
     patch: Patch
     cells: tuple[Cell, ...]
     run_at: dict[Edge, Run]
-
-    @property
-    def qubit(self) -> str:
-        return self.patch.qubit
+    plain: bool
+    qubit: str
 
     @property
     def size(self) -> Size:
         return Size(self.patch.dx, self.patch.dz)
 
-    @property
-    def plain(self) -> bool:
-        letters = ["".join(set(self.patch.boundary(side))) for side in SIDES]
-        return letters in (["X", "Z", "X", "Z"], ["Z", "X", "Z", "X"])
 
-
+@lru_cache(maxsize=4096)
 def corner(block: Rect) -> Cell:
     return Cell(block.row, block.column)
 
@@ -93,7 +88,10 @@ def shape_of(patch: Patch, grid: Grid) -> Shape:
         if gap < between.distance:
             apart = f"{between.distance} data qubits apart, found {gap}"
             raise fault(f"needs its {first.letter} runs {apart}")
-    return Shape(patch, patch.block.cells, {edge: run for run in runs for edge in run.edges})
+    sides = ["".join(set(patch.boundary(side))) for side in SIDES]
+    plain = sides in (["X", "Z", "X", "Z"], ["Z", "X", "Z", "X"])
+    run_at = {edge: run for run in runs for edge in run.edges}
+    return Shape(patch, patch.block.cells, run_at, plain, patch.qubit)
 
 
 # From and to, in data qubits: north to south, then west to east.
