@@ -20,17 +20,21 @@ if TYPE_CHECKING:
     from .layouts.checker import CheckError, check
     from .layouts.schedule_file import read_schedule
     from .protocols import protocol
+    from .protocols.billing import bill
     from .protocols.search import plan
     from .render import draw_layout
+    from .render.viewer import draw_viewer
 
 _MODULES = {
     "CheckError": "layouts.checker",
     "InputError": "ir.errors",
     "PatchplanError": "ir.errors",
     "ProgramBuilder": "ir.builder",
+    "bill": "protocols.billing",
     "check": "layouts.checker",
     "compile": "compiler",
     "draw_layout": "render",
+    "draw_viewer": "render.viewer",
     "parse_program": "ir.parser",
     "plan": "protocols.search",
     "protocol": "protocols",
@@ -43,9 +47,11 @@ __all__ = [
     "InputError",
     "PatchplanError",
     "ProgramBuilder",
+    "bill",
     "check",
     "compile",
     "draw_layout",
+    "draw_viewer",
     "parse_program",
     "plan",
     "protocol",

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable, Mapping
+from functools import lru_cache
 from itertools import groupby, pairwise
 
 from ..ir.expressions import parse_angle, parse_condition, parse_pauli
@@ -24,6 +25,7 @@ def _state(action: Action) -> str:
     return _ket(action.angle, action.basis)
 
 
+@lru_cache(maxsize=256)
 def _ket(angle: str | None, axis: str | None) -> str:
     return resource_ket(parse_angle(angle), axis) if angle else ""
 

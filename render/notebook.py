@@ -56,13 +56,13 @@ def _plan(plan: Mapping[str, Any], schedule: Schedule | None) -> Bundle:
             way["method"] + " (chosen)" * (way is plan),
             figure(way["qubit_cycles"]),
             figure(way["infidelity"]),
-            "a checked schedule" if way["checked"] else "a formula",
+            way["from"],
         )
         for way in ways
     ]
     notes = [f"{way['method']}: {note}" for way in ways for note in way["notes"]]
     notes += [f"{method}: {reason}" for method, reason in plan["unreached"].items()]
-    lines = ["{}: {} expected qubit-cycles, infidelity {}, from {}".format(*row) for row in rows]
+    lines = ["{}: {} expected qubit-cycles, infidelity {} ({})".format(*row) for row in rows]
     table = "".join([_row("th", _PLAN_COLUMNS), *(_row("td", row) for row in rows)])
     markup = f"<p><b>{escape(title)}</b></p><table>{table}</table>"
     markup += f"<ul>{''.join(f'<li>{escape(note)}</li>' for note in notes)}</ul>"

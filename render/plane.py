@@ -52,6 +52,7 @@ class Plane:
         self._xs = self._borders(grid.column_starts)
         self._ys = self._borders(grid.row_starts)
         self.whole = self.block(grid.whole)
+        self._patch_boxes: dict[Patch, Box] = {}
 
     def _borders(self, starts: tuple[int, ...]) -> list[float]:
         """Where each slot begins."""
@@ -68,6 +69,11 @@ class Plane:
 
     def patch(self, patch: Patch) -> Box:
         """The patch at its true size, in the middle of its block."""
+        if patch not in self._patch_boxes:
+            self._patch_boxes[patch] = self._patch_box(patch)
+        return self._patch_boxes[patch]
+
+    def _patch_box(self, patch: Patch) -> Box:
         block = self.block(patch.block)
         top, left, down, across = patch.block
         rows = self._nominal_qubits(self.grid.rows[top : top + down])

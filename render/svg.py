@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from .text import HIGH, KET_END, LOW, SCRIPT_SCALE, shorten, spans, text_width, wrap
@@ -82,6 +83,7 @@ class Pen(NamedTuple):
     cap: str | None = None
 
 
+@lru_cache(maxsize=4096)
 def number(value: float) -> str:
     return f"{round(value, 2) + 0.0:.2f}".rstrip("0").rstrip(".")
 

@@ -134,6 +134,7 @@ def test_time_by_buttons_keys_slider_and_number(show):
 
 def test_play_and_pause(show):
     page = show(draw_viewer(fig_s4()))
+    page.select_option("#speed", "1")
     page.click("#play")
     expect(page.locator("#moment")).not_to_have_text("Step 1")
     press(page, "Space")

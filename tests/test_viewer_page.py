@@ -153,7 +153,7 @@ def test_a_plan_draws_itself_with_or_without_a_schedule():
     )
     alone, markup = (in_notebook(plan)["text/html"] for plan in (formula, best))
     assert "iframe" not in alone and "<li>synthesis: &lt;b&gt;</li>" in alone
-    assert "<td>20,000,000</td><td>3e-06</td><td>a formula</td>" in markup
+    assert "<td>20,000,000</td><td>3e-06</td><td>formula</td>" in markup
     assert f"<td>{framed_data(markup)['figures']['headlines'][0][1]}</td>" in markup
 
 

@@ -40,6 +40,22 @@ class Plan:
     runners_up: tuple[Plan, ...] = field(default=(), repr=False)
     unreached: Mapping[str, str] = field(default_factory=dict)
 
+    @property
+    def origin(self) -> str:
+        """Where the figures come from."""
+        if self.schedule is None:
+            return "formula"
+        by_formula = any(s.qubit_cycles for of in self.other_states.values() for s in of.values())
+        return "checked schedule, pivots by formula" if by_formula else "checked schedule"
+
+    @property
+    def parameter_text(self) -> str:
+        """As `patchplan protocol` takes them."""
+        return " ".join(
+            f"{key}={','.join(map(str, value)) if isinstance(value, tuple) else value}"
+            for key, value in self.parameters.items()
+        )
+
     def to_json(self) -> dict[str, Any]:
         return {
             **self.figures(),
@@ -53,12 +69,16 @@ class Plan:
             "volume": self.volume and self.volume.to_json(),
         }
 
+    def _repr_mimebundle_(self, **_: object) -> Bundle:
+        return bundle(self.to_json(), schedule=self.schedule)
+
     def figures(self) -> dict[str, Any]:
         return {
             "method": self.method,
             "qubit_cycles": self.qubit_cycles,
             "infidelity": self.infidelity,
             "checked": self.schedule is not None,
+            "from": self.origin,
             "protocol": self.protocol,
             "parameters": dict(self.parameters),
             "notes": list(self.notes),

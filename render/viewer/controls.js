@@ -1,11 +1,15 @@
 // Unpacking the data, and tying buttons and keys to the viewer.
 
-const ZOOM_STEP = 1.4, LONG_STRIDE = 10;
+const ZOOM_STEP = 1.4,
+  LONG_STRIDE = 10;
 
 function unpack(base64) {
-  const text = atob(base64), bytes = new Uint8Array(text.length);
+  const text = atob(base64),
+    bytes = new Uint8Array(text.length);
   for (let at = 0; at < text.length; at++) bytes[at] = text.charCodeAt(at);
-  return new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("deflate"))).json();
+  return new Response(
+    new Blob([bytes]).stream().pipeThrough(new DecompressionStream("deflate")),
+  ).json();
 }
 
 function connect(viewer) {
@@ -39,16 +43,19 @@ function connect(viewer) {
     0: buttons["zoom-fit"],
     "[": () => viewer.moveStage(-1),
     "]": () => viewer.moveStage(1),
-    v: () => viewer.showPicture(viewer.picture === viewer.layout ? viewer.spacetime : viewer.layout),
+    v: () =>
+      viewer.showPicture(viewer.picture === viewer.layout ? viewer.spacetime : viewer.layout),
     s: buttons.save,
     "?": buttons["show-help"],
   };
   for (const [id, act] of Object.entries(buttons)) byId(id).addEventListener("click", act);
   document.addEventListener("keydown", (event) => {
     const act = keys[event.key.toLowerCase()];
-    const isShortcut = (event.ctrlKey || event.metaKey || event.altKey) && !"[]".includes(event.key);
+    const isShortcut =
+      (event.ctrlKey || event.metaKey || event.altKey) && !"[]".includes(event.key);
     const own = event.key === " " ? "#step, select, button, [type=checkbox]" : "#step, select";
-    if (!act || isShortcut || event.metaKey || byId("help").open || event.target.matches(own)) return;
+    if (!act || isShortcut || event.metaKey || byId("help").open || event.target.matches(own))
+      return;
     event.preventDefault();
     act(event);
   });
@@ -56,7 +63,9 @@ function connect(viewer) {
   document.addEventListener("click", (event) => {
     if (event.detail) event.target.closest("button, [type=checkbox]")?.blur();
   });
-  byId("spacetime-options").addEventListener("change", () => viewer.show(viewer.stage, viewer.number));
+  byId("spacetime-options").addEventListener("change", () =>
+    viewer.show(viewer.stage, viewer.number),
+  );
   new ResizeObserver(() => viewer.picture.place()).observe(byId("picture"));
 }
 

@@ -2,9 +2,11 @@
 // A subject is { frame, action } or { frame, patch }, with the numbers of the frame and the patch.
 
 const SIDE_NAMES = ["north", "east", "south", "west"];
-const LONGEST_SOURCE = 160, MOST_ACTIONS_OF_A_PATCH = 6;
+const LONGEST_SOURCE = 160,
+  MOST_ACTIONS_OF_A_PATCH = 6;
 
-const cycleRange = (start, end) => `${counted(end - start, "cycle")} (${grouped(start)}–${grouped(end)})`;
+const cycleRange = (start, end) =>
+  `${counted(end - start, "cycle")} (${grouped(start)}–${grouped(end)})`;
 const patchesOf = (action) => [...(action.patches ?? []), ...(action.results ?? [])];
 const frameTitle = (frame) => (frame.end ? "End" : `Step ${grouped(frame.step)}`);
 
@@ -41,7 +43,9 @@ function actionDetails(stage, lines, frame, action) {
   const time = action.cycles
     ? cycleRange(frame.start, frame.start + action.cycles)
     : `instant, at cycle ${grouped(instant)}`;
-  const sizes = patchesOf(action).map((at) => stage.patches[at]).map((p) => `${p.name} ${p.dx}×${p.dz}`);
+  const sizes = patchesOf(action)
+    .map((at) => stage.patches[at])
+    .map((p) => `${p.name}\xa0${p.dx}×${p.dz}`);
   const rows = [
     ...(sizes.length ? [["Patches", [...new Set(sizes)].join(", ")]] : []),
     ...(action.cells ? [["Region", counted(action.cells, "cell")]] : []),
@@ -66,7 +70,13 @@ function stayOf(stage, number, patch) {
 }
 
 function patchDetails(stage, lines, number, index) {
-  const { name, dx, dz, block: [row, column, rows, columns], sides } = stage.patches[index];
+  const {
+    name,
+    dx,
+    dz,
+    block: [row, column, rows, columns],
+    sides,
+  } = stage.patches[index];
   const frame = stage.frames[number];
   const [first, last] = stayOf(stage, number, index);
   const own = frame.actions.filter((action) => patchesOf(action).includes(index));
@@ -82,11 +92,16 @@ function patchDetails(stage, lines, number, index) {
     ["Place", rows * columns > 1 ? `${rows} × ${columns} cells from ${place}` : place],
     ["Edges", sides.map((letters, at) => `${SIDE_NAMES[at]} ${runs(letters)}`).join(", ")],
     ["Here for", cycleRange(stage.frames[first].start, end)],
-    ...own.slice(0, MOST_ACTIONS_OF_A_PATCH).map((action, at) => [
-      at ? "" : "This step",
-      html("span", {}, richText(actionText(frame, action))),
-    ]),
-    ...sourceRow(lines, (own.find((action) => action.cycles && action.line) ?? own[0] ?? maker)?.line),
+    ...own
+      .slice(0, MOST_ACTIONS_OF_A_PATCH)
+      .map((action, at) => [
+        at ? "" : "This step",
+        html("span", {}, richText(actionText(frame, action))),
+      ]),
+    ...sourceRow(
+      lines,
+      (own.find((action) => action.cycles && action.line) ?? own[0] ?? maker)?.line,
+    ),
   ];
   return [[`Patch ${name}`], details];
 }
@@ -96,10 +111,14 @@ function showTooltip(stage, lines, subject, { clientX, clientY }) {
     ? actionDetails(stage, lines, stage.frames[subject.frame], subject.action)
     : patchDetails(stage, lines, subject.frame, subject.patch);
   const tooltip = byId("tooltip");
-  const entries = rows.flatMap(([term, value]) => [html("dt", {}, [term]), html("dd", {}, [value])]);
+  const entries = rows.flatMap(([term, value]) => [
+    html("dt", {}, [term]),
+    html("dd", {}, [value]),
+  ]);
   tooltip.replaceChildren(html("strong", {}, title), html("dl", {}, entries));
   tooltip.hidden = false;
-  const beside = (at, length, room) => Math.max(0, at + 16 + length < room ? at + 16 : at - 16 - length);
+  const beside = (at, length, room) =>
+    Math.max(0, at + 16 + length < room ? at + 16 : at - 16 - length);
   const x = beside(clientX, tooltip.offsetWidth, innerWidth);
   const y = beside(clientY, tooltip.offsetHeight, innerHeight);
   tooltip.style.transform = `translate(${Math.round(x)}px, ${Math.round(y)}px)`;

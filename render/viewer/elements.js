@@ -2,7 +2,9 @@
 
 const SVG_NAMESPACE = "http://www.w3.org/2000/svg";
 // As in render/text.py: a mark before a character sets it low or high.
-const LOW = "\x01", HIGH = "\x02", SOFT_BREAK = "\x03";
+const LOW = "\x01",
+  HIGH = "\x02",
+  SOFT_BREAK = "\x03";
 
 const byId = (id) => document.getElementById(id);
 const clamp = (value, low, high) => Math.max(low, Math.min(high, value));

@@ -10,11 +10,17 @@ function figureTable({ title, columns, rows, texts = 1 }) {
     }
     return row;
   });
-  return html("table", {}, [html("caption", {}, [title]), html("tr", {}, columns.map(cell("th"))), ...body]);
+  return html("table", {}, [
+    html("caption", {}, [title]),
+    html("tr", {}, columns.map(cell("th"))),
+    ...body,
+  ]);
 }
 
 function showFigures(element, { label, headlines, tables, notes }, checked) {
-  const cards = headlines.map(([name, value, unit]) => html("div", {}, [name, html("b", {}, [value]), unit]));
+  const cards = headlines.map(([name, value, unit]) =>
+    html("div", {}, [name, html("b", {}, [value]), unit]),
+  );
   const paragraph = (text) => html("p", {}, [text]);
   filled(element, {}, [
     html("div", { class: "headlines" }, cards),

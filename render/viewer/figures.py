@@ -12,7 +12,7 @@ _Cell = str | float | None
 
 
 def figures(volume: Mapping[str, Any]) -> Json:
-    """Each stage has a line for its tab. A table's row may have a share, drawn as a bar."""
+    """Each stage has lines for its tab. A table's row may have a share, drawn as a bar."""
     noisy = volume["p"] is not None
     label = f"{volume['model']} model" + (f", p = {volume['p']:g}" if noisy else "")
     tables = [_attempts(volume, noisy), _expected(volume), _errors(volume), _loads(volume)]
@@ -21,7 +21,7 @@ def figures(volume: Mapping[str, Any]) -> Json:
         "headlines": _headlines(volume, noisy),
         "tables": [table for table in tables if table["rows"]],
         "notes": [*volume["notes"], *([] if noisy else ["Errors need an error rate: give --p."])],
-        "stages": [_stage_line(stage, noisy) for stage in volume["stages"]],
+        "stages": [_stage_lines(stage, noisy) for stage in volume["stages"]],
     }
 
 
@@ -38,9 +38,9 @@ def _headlines(volume: Mapping[str, Any], noisy: bool) -> list[list[str]]:
     return lines
 
 
-def _stage_line(stage: Mapping[str, Any], noisy: bool) -> str:
-    line = f"expected {figure(stage['expected'])} qubit-cycles"
-    return line + f" · output infidelity {figure(stage['infidelity'])}" * noisy
+def _stage_lines(stage: Mapping[str, Any], noisy: bool) -> list[str]:
+    lines = [f"adds {figure(stage['expected'])} expected qubit-cycles"]
+    return lines + [f"output infidelity {figure(stage['infidelity'])}"] * noisy
 
 
 def _attempts(volume: Mapping[str, Any], noisy: bool) -> Json:

@@ -99,7 +99,7 @@ class Frames:
             bullet=self._shapes.add(bullet(view, action)),
             ground=self._shapes.add(piece.ground),
             marks=self._shapes.add(piece.marks),
-            boxes=[_rounded(box) for box in piece.boxes],
+            boxes=[_rounded(box) for box in _stacked(piece.boxes)],
             fill=piece.fill,
             covers=action.kind in _COVERING,
         )
@@ -128,6 +128,18 @@ class Frames:
 def _given(**fields: object) -> Json:
     """Most fields of most actions are empty, and the page treats a missing one as such."""
     return {name: value for name, value in fields.items() if value}
+
+
+def _stacked(boxes: list[Box]) -> list[Box]:
+    """A lane comes as a box for each row and seam; one box is smaller and quicker to paint."""
+    joined: list[Box] = []
+    for box in sorted(boxes, key=lambda box: (box.left, box.right, box.top)):
+        last = joined[-1] if joined else None
+        if last and (last.left, last.right, last.bottom) == (box.left, box.right, box.top):
+            joined[-1] = last._replace(bottom=box.bottom)
+        else:
+            joined.append(box)
+    return joined
 
 
 def _rounded(box: Box) -> list[float]:

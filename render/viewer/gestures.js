@@ -46,7 +46,8 @@ function watchGestures(element, { drag, zoom, point, click }) {
     const before = pointers.get(event.pointerId);
     if (!before) return point(event);
     pointers.set(event.pointerId, event);
-    const right = event.clientX - before.clientX, down = event.clientY - before.clientY;
+    const right = event.clientX - before.clientX,
+      down = event.clientY - before.clientY;
     travelled += Math.hypot(right, down);
     if (travelled >= LEAST_DRAG_PX) point(null);
     const other = [...pointers.values()].find((pointer) => pointer !== event);
@@ -59,9 +60,13 @@ function watchGestures(element, { drag, zoom, point, click }) {
   });
   element.addEventListener("pointercancel", (event) => pointers.delete(event.pointerId));
   element.addEventListener("pointerleave", (event) => event.pointerType === "touch" || point(null));
-  element.addEventListener("wheel", (event) => {
-    event.preventDefault();
-    point(null);
-    zoomAt(Math.exp(-event.deltaY * (event.deltaMode ? 0.05 : 0.002)), event);
-  }, { passive: false });
+  element.addEventListener(
+    "wheel",
+    (event) => {
+      event.preventDefault();
+      point(null);
+      zoomAt(Math.exp(-event.deltaY * (event.deltaMode ? 0.05 : 0.002)), event);
+    },
+    { passive: false },
+  );
 }

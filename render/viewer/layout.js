@@ -1,6 +1,7 @@
 // The floor plan in one frame.
 
-const LAYOUT_MARGIN_PX = 44, LARGEST_FIT = 3;
+const LAYOUT_MARGIN_PX = 44,
+  LARGEST_FIT = 3;
 
 class LayoutView {
   constructor(element, shapes, onPoint) {
@@ -32,7 +33,9 @@ class LayoutView {
   }
 
   addTarget(boxes, kind, subject) {
-    const d = boxes.map(([left, top, right, bottom]) => `M${left} ${top}H${right}V${bottom}H${left}Z`);
+    const d = boxes.map(
+      ([left, top, right, bottom]) => `M${left} ${top}H${right}V${bottom}H${left}Z`,
+    );
     this.subjects.set(svg("path", { class: `target of-${kind}`, d: d.join("") }), subject);
   }
 
@@ -58,7 +61,9 @@ class LayoutView {
     const { clientWidth, clientHeight } = this.element.parentElement;
     const [, , width, height] = this.stage.box;
     const room = (length) => Math.max(length - 2 * LAYOUT_MARGIN_PX, length * 0.7);
-    const scale = this.camera.zoom * Math.min(LARGEST_FIT, room(clientWidth) / width, room(clientHeight) / height);
+    const scale =
+      this.camera.zoom *
+      Math.min(LARGEST_FIT, room(clientWidth) / width, room(clientHeight) / height);
     const x = (clientWidth - scale * width) / 2 + this.camera.x;
     const y = (clientHeight - scale * height) / 2 + this.camera.y;
     this.world.setAttribute("transform", `translate(${x} ${y}) scale(${scale})`);

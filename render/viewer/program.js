@@ -1,6 +1,7 @@
 // The program beside the layout. Only the lines in sight exist as elements.
 
-const LINE_PX = 18, SPARE_LINES = 10;
+const LINE_PX = 18,
+  SPARE_LINES = 10;
 
 class ProgramView {
   constructor(element, lines, stages, onChoose) {

@@ -1,10 +1,15 @@
 // One step as a plain SVG file: a title, the scene, a caption and the key to the boundaries.
 
-const PAGE_MARGIN_PX = 24, LEAST_PAGE_PX = 340, CAPTION_PX = 11, CAPTION_PITCH_PX = 17;
+const PAGE_MARGIN_PX = 24,
+  LEAST_PAGE_PX = 340,
+  CAPTION_PX = 11,
+  CAPTION_PITCH_PX = 17;
 
 /** Lines that fit, with room to spare for a wider font than this browser's. */
 function wrapped(text, room) {
-  const context = Object.assign(html("canvas").getContext("2d"), { font: `${CAPTION_PX}px ${FONTS}` });
+  const context = Object.assign(html("canvas").getContext("2d"), {
+    font: `${CAPTION_PX}px ${FONTS}`,
+  });
   const fits = (line) => 1.1 * context.measureText(line.replace(/[\x01-\x03]/g, "")).width <= room;
   const lines = [""];
   for (const word of text.match(/[^ \x03]+[ \x03]*/g) ?? []) {
@@ -40,14 +45,22 @@ function stepAsSvg(shapes, stage, frame, isFailing) {
     addLines(actionText(frame, action), { x: 19, fill, mark: action.bullet });
   }
   y += 8;
-  for (const [mark, meaning] of stage.legend.slice(0, 2)) addLines(meaning, { x: 34, mark, fill: "#555555" });
+  for (const [mark, meaning] of stage.legend.slice(0, 2))
+    addLines(meaning, { x: 34, mark, fill: "#555555" });
 
-  const size = { width: Math.ceil(width) + 2 * PAGE_MARGIN_PX, height: Math.ceil(y) + 2 * PAGE_MARGIN_PX };
-  const page = svg("svg", { ...size, viewBox: `0 0 ${size.width} ${size.height}`, "font-family": FONTS }, [
-    svg("title", {}, [forXml(title)]),
-    svg("rect", { ...size, fill: "#ffffff" }),
-    svg("g", { transform: `translate(${PAGE_MARGIN_PX},${PAGE_MARGIN_PX})` }, parts),
-  ]);
+  const size = {
+    width: Math.ceil(width) + 2 * PAGE_MARGIN_PX,
+    height: Math.ceil(y) + 2 * PAGE_MARGIN_PX,
+  };
+  const page = svg(
+    "svg",
+    { ...size, viewBox: `0 0 ${size.width} ${size.height}`, "font-family": FONTS },
+    [
+      svg("title", {}, [forXml(title)]),
+      svg("rect", { ...size, fill: "#ffffff" }),
+      svg("g", { transform: `translate(${PAGE_MARGIN_PX},${PAGE_MARGIN_PX})` }, parts),
+    ],
+  );
   return `${new XMLSerializer().serializeToString(page)}\n`;
 }
 

@@ -62,7 +62,14 @@ function faultsOf(stage, frame) {
 function ring([left, top, right, bottom]) {
   return svg("rect", {
     class: "fault",
-    x: left - 3, y: top - 3, width: right - left + 6, height: bottom - top + 6, rx: 3,
-    fill: FAULT_COLOUR, "fill-opacity": 0.18, stroke: FAULT_COLOUR, "stroke-width": 3,
+    x: left - 3,
+    y: top - 3,
+    width: right - left + 6,
+    height: bottom - top + 6,
+    rx: 3,
+    fill: FAULT_COLOUR,
+    "fill-opacity": 0.18,
+    stroke: FAULT_COLOUR,
+    "stroke-width": 3,
   });
 }

@@ -7,20 +7,22 @@ const SLACK = 0.2;
 
 /**
  * A solid stands on its `box` for `cycles`. A patch's `walls` have a letter for each cell along
- * each side. A region is several solids, and each knows the `whole`.
+ * each side. Where a region is several solids, each knows the `whole`.
  */
 function solidsOf(stage, number, { idle }) {
   const frame = stage.frames[number];
   const timed = frame.actions.filter((action) => action.timing === "during");
   const busy = new Set(timed.flatMap(patchesOf));
-  const covered = new Set(timed.filter((action) => action.covers && action.boxes).flatMap(patchesOf));
+  const covered = new Set(
+    timed.filter((action) => action.covers && action.boxes).flatMap(patchesOf),
+  );
   const solids = timed.flatMap((action) =>
     (action.boxes ?? []).map((box) => ({
       box,
       // What takes the place of a patch has to stand for it through the rest of the step too.
-      cycles: action.covers ? frame.cycles : action.cycles ?? 0,
+      cycles: action.covers ? frame.cycles : (action.cycles ?? 0),
       fill: action.fill,
-      whole: action.boxes,
+      whole: action.boxes.length > 1 && action.boxes,
       subject: { frame: number, action },
     })),
   );
@@ -28,7 +30,14 @@ function solidsOf(stage, number, { idle }) {
     if (covered.has(patch) || !(idle || busy.has(patch))) continue;
     const { box, sides, name } = stage.patches[patch];
     const subject = { frame: number, patch };
-    solids.push({ box, cycles: frame.cycles, fill: fill ?? PATCH_COLOUR, walls: !fill && sides, name, subject });
+    solids.push({
+      box,
+      cycles: frame.cycles,
+      fill: fill ?? PATCH_COLOUR,
+      walls: !fill && sides,
+      name,
+      subject,
+    });
   }
   return solids;
 }
@@ -59,20 +68,32 @@ function farToNear(solids, east, south) {
 
 /** The two walls that face the eye and the top, each with its corners, colour and light. */
 function facesOf({ box: [left, top, right, bottom], walls, fill }, low, high, east, south) {
-  const x = east > 0 ? right : left, y = south > 0 ? bottom : top;
+  const x = east > 0 ? right : left,
+    y = south > 0 ? bottom : top;
   const faces = [];
   function addWall(side, from, to, light, point) {
     const letters = walls ? walls[side] : " ";
     const at = (index) => from + ((to - from) * index) / letters.length;
     for (const { 0: run, index } of letters.matchAll(/(.)\1*/g)) {
-      const a = point(at(index)), b = point(at(index + run.length));
-      const corners = [[...a, low], [...b, low], [...b, high], [...a, high]];
+      const a = point(at(index)),
+        b = point(at(index + run.length));
+      const corners = [
+        [...a, low],
+        [...b, low],
+        [...b, high],
+        [...a, high],
+      ];
       faces.push({ corners, colour: WALL_COLOURS[run[0]] ?? fill, light });
     }
   }
   addWall(east > 0 ? 1 : 3, top, bottom, 0.78, (along) => [x, along]);
   addWall(south > 0 ? 2 : 0, left, right, 0.91, (along) => [along, y]);
-  const corners = [[left, top, high], [right, top, high], [right, bottom, high], [left, bottom, high]];
+  const corners = [
+    [left, top, high],
+    [right, top, high],
+    [right, bottom, high],
+    [left, bottom, high],
+  ];
   return [...faces, { corners, colour: fill, light: 1 }];
 }
 
@@ -87,7 +108,10 @@ function rimOf({ box, whole }, low, high, east, south) {
     for (const other of whole) {
       if (Math.abs(other[(side + 2) % 4] - level) > SLACK) continue;
       open = open
-        .flatMap(([from, to]) => [[from, Math.min(to, other[axis])], [Math.max(from, other[axis + 2]), to]])
+        .flatMap(([from, to]) => [
+          [from, Math.min(to, other[axis])],
+          [Math.max(from, other[axis + 2]), to],
+        ])
         .filter(([from, to]) => to - from > SLACK);
     }
     const cycles = facesEye[side] ? [low, high] : [high];
@@ -103,5 +127,8 @@ function shaded(colour, light) {
 }
 
 function solidKey(stage) {
-  return [...Object.entries(WALL_COLOURS).map(([letter, colour]) => [colour, `${letter} boundary`]), ...stage.solidKey];
+  return [
+    ...Object.entries(WALL_COLOURS).map(([letter, colour]) => [colour, `${letter} boundary`]),
+    ...stage.solidKey,
+  ];
 }

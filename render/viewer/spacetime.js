@@ -1,12 +1,20 @@
 // The space-time diagram: the steps round the current one, stacked upwards, seen from above.
 
-const FIRST_YAW = 0.55, FIRST_PITCH = 0.5, AXIS_ROOM_PX = 70;
+const FIRST_YAW = 0.55,
+  FIRST_PITCH = 0.5,
+  AXIS_ROOM_PX = 70;
 // Fewer steps than asked for are drawn where they would have more boxes than this.
 const MOST_SOLIDS = 6000;
 
 class SpacetimeView {
   constructor(element, options, onPoint, onChoose) {
-    Object.assign(this, { element, options, camera: new Camera(), yaw: FIRST_YAW, pitch: FIRST_PITCH });
+    Object.assign(this, {
+      element,
+      options,
+      camera: new Camera(),
+      yaw: FIRST_YAW,
+      pitch: FIRST_PITCH,
+    });
     this.context = element.getContext("2d");
     this.painted = [];
     watchGestures(element, {
@@ -37,10 +45,17 @@ class SpacetimeView {
       }
     });
     const numbers = [...layers.values()];
-    const here = Math.max(0, numbers.findLastIndex((at) => at <= number));
+    const here = Math.max(
+      0,
+      numbers.findLastIndex((at) => at <= number),
+    );
     const perStep = Math.max(1, solidsOf(stage, numbers[here] ?? number, { idle }).length);
     const count = clamp(Math.floor(MOST_SOLIDS / perStep), 1, span);
-    const first = clamp(here - (cut ? count - 1 : Math.floor(count / 2)), 0, Math.max(0, numbers.length - count));
+    const first = clamp(
+      here - (cut ? count - 1 : Math.floor(count / 2)),
+      0,
+      Math.max(0, numbers.length - count),
+    );
     this.layers = numbers.slice(first, first + count).map((at) => ({
       frame: stage.frames[at],
       solids: solidsOf(stage, at, { idle }),
@@ -77,18 +92,30 @@ class SpacetimeView {
   /** From (x, y, cycle) to the canvas. A cycle is as long as a data qubit is wide, if that fits. */
   projection(start, end, canvasWidth, canvasHeight) {
     const [, , width, depth] = this.stage.box;
-    const across = Math.hypot(width, depth), cycles = Math.max(1, end - start);
+    const across = Math.hypot(width, depth),
+      cycles = Math.max(1, end - start);
     const cyclePx = Math.min(this.stage.cyclePx, (2.5 * across) / cycles);
-    const [sin, cos, rise, lean] = [this.yaw, this.pitch].flatMap((a) => [Math.sin(a), Math.cos(a)]);
+    const [sin, cos, rise, lean] = [this.yaw, this.pitch].flatMap((a) => [
+      Math.sin(a),
+      Math.cos(a),
+    ]);
     const wide = width * Math.abs(cos) + depth * Math.abs(sin);
     const tall = (width * Math.abs(sin) + depth * Math.abs(cos)) * rise + cycles * cyclePx * lean;
-    const fitting = Math.min((canvasWidth - 2 * AXIS_ROOM_PX) / wide, (canvasHeight - AXIS_ROOM_PX) / tall);
+    const fitting = Math.min(
+      (canvasWidth - 2 * AXIS_ROOM_PX) / wide,
+      (canvasHeight - AXIS_ROOM_PX) / tall,
+    );
     const scale = this.camera.zoom * clamp(fitting, 0.001, 2);
     const project = ([x, y, cycle]) => {
-      const east = x - width / 2, south = y - depth / 2, up = (cycle - (start + end) / 2) * cyclePx;
+      const east = x - width / 2,
+        south = y - depth / 2,
+        up = (cycle - (start + end) / 2) * cyclePx;
       return [
         canvasWidth / 2 + this.camera.x + scale * (east * cos - south * sin),
-        canvasHeight / 2 - 8 + this.camera.y + scale * ((east * sin + south * cos) * rise - up * lean),
+        canvasHeight / 2 -
+          8 +
+          this.camera.y +
+          scale * ((east * sin + south * cos) * rise - up * lean),
       ];
     };
     return { project, scale, east: sin >= 0 ? 1 : -1, south: cos >= 0 ? 1 : -1 };
@@ -101,7 +128,8 @@ class SpacetimeView {
     element.height = clientHeight * devicePixelRatio;
     context.scale(devicePixelRatio, devicePixelRatio);
     Object.assign(context, { lineJoin: "round", textBaseline: "middle" });
-    const start = layers[0]?.frame.start ?? 0, last = layers.at(-1)?.frame;
+    const start = layers[0]?.frame.start ?? 0,
+      last = layers.at(-1)?.frame;
     const end = last ? last.start + last.cycles : 0;
     Object.assign(this, this.projection(start, end, clientWidth, clientHeight));
     this.painted = [];
@@ -110,7 +138,10 @@ class SpacetimeView {
     const { cut } = this.options();
     const shown = layers.filter((layer) => !(cut && layer.isLater));
     for (const layer of shown) this.paintLayer(layer, layer === shown.at(-1));
-    element.setAttribute("aria-label", `The space-time diagram of ${counted(shown.length, "step")}`);
+    element.setAttribute(
+      "aria-label",
+      `The space-time diagram of ${counted(shown.length, "step")}`,
+    );
   }
 
   paintLayer({ frame, solids, isCurrent }, isTop) {
@@ -133,7 +164,11 @@ class SpacetimeView {
     }
     if (!isTop) return;
     Object.assign(context, { font: `bold 11px ${FONTS}`, textAlign: "center" });
-    for (const { name, fill, box: [left, top, right, bottom] } of solids) {
+    for (const {
+      name,
+      fill,
+      box: [left, top, right, bottom],
+    } of solids) {
       const room = this.scale * Math.min(right - left, bottom - top);
       if (name && context.measureText(name).width < 1.2 * room) {
         context.fillStyle = isDark(fill) ? "#ffffff" : "#1a1a1a";
@@ -147,7 +182,15 @@ class SpacetimeView {
     const { context } = this;
     const [[x, y]] = this.rim(start).sort((a, b) => this.project(a)[0] - this.project(b)[0]);
     const at = (cycle) => this.project([x, y, cycle]);
-    this.polygon([[x, y, start], [x, y, end]], "transparent", "#8a93a3", 1);
+    this.polygon(
+      [
+        [x, y, start],
+        [x, y, end],
+      ],
+      "transparent",
+      "#8a93a3",
+      1,
+    );
     Object.assign(context, { font: `11px ${FONTS}`, textAlign: "right", fillStyle: "#5a616b" });
     context.fillText("step", at(end)[0] - 8, at(end)[1] - 12);
     const middle = ({ frame }) => at(frame.start + frame.cycles / 2);
@@ -167,7 +210,12 @@ class SpacetimeView {
 
   rim(cycle, [left, top, right, bottom] = this.stage.box, margin = 8) {
     const [x0, y0, x1, y1] = [left - margin, top - margin, right + margin, bottom + margin];
-    return [[x0, y0, cycle], [x1, y0, cycle], [x1, y1, cycle], [x0, y1, cycle]];
+    return [
+      [x0, y0, cycle],
+      [x1, y0, cycle],
+      [x1, y1, cycle],
+      [x0, y1, cycle],
+    ];
   }
 
   polygon(corners, fillStyle, strokeStyle, lineWidth) {

@@ -3,7 +3,10 @@
 /** The first frame of a step, or of the nearest step that there is. */
 function frameOfStep(stage, step) {
   const wanted = clamp(step, 0, stage.frames.at(-1).step);
-  return Math.max(0, stage.frames.findIndex((frame) => frame.step >= wanted));
+  return Math.max(
+    0,
+    stage.frames.findIndex((frame) => frame.step >= wanted),
+  );
 }
 
 class Timeline {
@@ -18,7 +21,8 @@ class Timeline {
 
   show(stage, number) {
     Object.assign(this, { stage, number, last: stage.frames.length - 1 });
-    const frame = stage.frames[number], lastStep = stage.frames.at(-1).step;
+    const frame = stage.frames[number],
+      lastStep = stage.frames.at(-1).step;
     Object.assign(byId("slider"), { max: this.last, value: number });
     byId("slider").setAttribute("aria-valuetext", frameTitle(frame));
     Object.assign(byId("step"), { max: lastStep, value: frame.step });
@@ -44,7 +48,8 @@ class Timeline {
   toggle() {
     if (this.request) return this.pause();
     if (this.number === this.last) this.goTo(0);
-    let owed = 0, before;
+    let owed = 0,
+      before;
     const tick = (now) => {
       owed += (Math.min(now - (before ?? now), 1000) / 1000) * byId("speed").value;
       before = now;

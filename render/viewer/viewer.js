@@ -1,6 +1,7 @@
 // The stage and frame in view, and keeping every part of the page in step with them.
 
-const MOST_ACTIONS_LISTED = 500, MOST_IDLE_PATCHES = 12;
+const MOST_ACTIONS_LISTED = 500,
+  MOST_IDLE_PATCHES = 12;
 
 class Viewer {
   constructor(data) {
@@ -9,14 +10,25 @@ class Viewer {
     this.lines = data.program.replace(/\r?\n$/, "").split(/\r?\n/);
     this.rows = new Map();
     const point = (subject, event) => this.point(subject, event);
-    const options = () => ({ span: +byId("span").value, cut: byId("cut").checked, idle: byId("idle").checked });
+    const options = () => ({
+      span: +byId("span").value,
+      cut: byId("cut").checked,
+      idle: byId("idle").checked,
+    });
     this.timeline = new Timeline((number) => this.show(this.stage, number));
     this.layout = new LayoutView(byId("layout"), this.shapes, point);
-    this.spacetime = new SpacetimeView(byId("spacetime"), options, point, (at) => this.timeline.seek(at));
-    this.program = new ProgramView(byId("program"), this.lines, data.stages, ({ stage, frames }) => {
-      const later = stage === this.stage ? frames.find((at) => at > this.number) : undefined;
-      this.open(stage, later ?? frames[0]);
-    });
+    this.spacetime = new SpacetimeView(byId("spacetime"), options, point, (at) =>
+      this.timeline.seek(at),
+    );
+    this.program = new ProgramView(
+      byId("program"),
+      this.lines,
+      data.stages,
+      ({ stage, frames }) => {
+        const later = stage === this.stage ? frames.find((at) => at > this.number) : undefined;
+        this.open(stage, later ?? frames[0]);
+      },
+    );
     this.picture = this.layout;
     this.showHeader();
     this.showTab("program");
@@ -31,7 +43,9 @@ class Viewer {
     document.title = `${title}${checked ? "" : " (fails its check)"} – patchplan`;
     byId("title").textContent = title;
     byId("subtitle").textContent = subtitle + (figures ? ` · ${figures.label}` : "");
-    const verdict = checked ? { textContent: "Checked", title: checked } : { textContent: "Fails its check", className: "failing" };
+    const verdict = checked
+      ? { textContent: "Checked", title: checked }
+      : { textContent: "Fails its check", className: "failing" };
     Object.assign(byId("verdict"), verdict);
     byId("findings").hidden = !findings.length;
     for (const finding of findings) {
@@ -41,8 +55,12 @@ class Viewer {
       button.addEventListener("click", () => this.open(stage, frameOfStep(stage, finding.step)));
     }
     this.tabs = stages.map((stage, at) => {
-      const line = stage.faults.length ? "fails its check" : figures?.stages[at] ?? "";
-      const tab = html("button", stage.faults.length ? { class: "failing" } : {}, [stage.name, html("small", {}, [line])]);
+      const lines = stage.faults.length ? ["fails its check"] : (figures?.stages[at] ?? []);
+      const tab = html("button", {}, [
+        stage.name,
+        ...lines.map((line) => html("small", {}, [line])),
+      ]);
+      tab.classList.toggle("failing", stage.faults.length > 0);
       tab.addEventListener("click", () => this.open(stage));
       return byId("stages").appendChild(tab);
     });
@@ -78,7 +96,11 @@ class Viewer {
 
   showStage() {
     const { stage } = this;
-    this.tabs.forEach((tab, at) => press(tab, this.data.stages[at] === stage));
+    const chosen = this.tabs[this.data.stages.indexOf(stage)],
+      bar = byId("stages");
+    for (const tab of this.tabs) press(tab, tab === chosen);
+    // Not scrollIntoView, which would scroll a notebook too.
+    bar.scrollLeft = chosen.offsetLeft - (bar.clientWidth - chosen.offsetWidth) / 2;
     byId("summary").replaceChildren(...richText(stage.summary));
     byId("notation").replaceChildren(...richText(stage.note));
     byId("idle").checked = stage.frames.every((frame) => frame.bodies.length <= MOST_IDLE_PATCHES);
@@ -90,7 +112,10 @@ class Viewer {
     const isFlat = this.picture === this.layout;
     const swatch = (colour) => html("i", { style: `background:${colour}` });
     const entries = isFlat
-      ? this.stage.legend.map(([sample, meaning]) => [this.shapes.icon(sample, "0 0 28 18"), meaning])
+      ? this.stage.legend.map(([sample, meaning]) => [
+          this.shapes.icon(sample, "0 0 28 18"),
+          meaning,
+        ])
       : solidKey(this.stage).map(([colour, meaning]) => [swatch(colour), meaning]);
     byId("legend").replaceChildren(...entries.map((entry) => html("span", {}, entry)));
   }
@@ -109,7 +134,8 @@ class Viewer {
       this.rows.set(action, row);
     }
     const note = (isDue, kind, text) => (isDue ? [html("li", { class: kind }, [text])] : []);
-    const lost = frame.end ? 0 : this.stage.lost[frame.step] ?? 0, more = frame.actions.length - this.rows.size;
+    const lost = frame.end ? 0 : (this.stage.lost[frame.step] ?? 0),
+      more = frame.actions.length - this.rows.size;
     byId("actions").replaceChildren(
       ...note(lost, "lost", `Too malformed to draw: ${counted(lost, "item")} of this step.`),
       ...note(isWait(frame) && !lost, "", "wait"),
