@@ -28,7 +28,8 @@ _COLUMN_BY_COLUMN: Corners = (NW, SW, NE, SE)
 # With five layers, each face can take either way, whatever its neighbours do.
 _IN_FIVE_LAYERS = {_ROW_BY_ROW: (NW, NE, SW, None, SE), _COLUMN_BY_COLUMN: (NW, None, SW, NE, SE)}
 # A diagonal pair shortens no path, whichever way it runs (Kishony and Fowler, arXiv:2602.09099).
-_DIAGONAL: GateOrder = {"X": (NW, SE, SW, NE), "Z": (None, None, SW, NE, SE, NW)}
+_DIAGONAL_EARLY: Corners = (NW, SE, SW, NE)
+_DIAGONAL_LATE: Corners = (None, None, SW, NE, SE, NW)
 
 
 class Check(NamedTuple):
@@ -169,7 +170,7 @@ def _depths(code: Code, letter: Letter) -> dict[Site, int]:
 
 
 def _along_the_rim(face: Site, depths: Mapping[Site, int]) -> Corners:
-    """The order whose pair of errors links the two deeper checks, and so leads no nearer the rim."""
+    """The order whose pair of errors links the two deeper checks, and so nears no rim."""
     y, x = face
     level, upright = (
         sorted(depths.get(neighbour, 0) for neighbour in pair)
@@ -192,6 +193,8 @@ def turning_codes(tile: Tile, home: Box, spare: Box) -> tuple[Code, Code]:
     lengthwise = OTHER[tile.upright] if axis else tile.upright
     crosswise = OTHER[lengthwise]
     middle = 2 * home.rows
+    # The other way round, a turn straight after a Y preparation is one fault short.
+    order = {tile.upright: _DIAGONAL_EARLY, OTHER[tile.upright]: _DIAGONAL_LATE}
 
     def code(on_top: Letter) -> Code:
         def keeps(face: Site, letter: Letter) -> bool:
@@ -206,6 +209,6 @@ def turning_codes(tile: Tile, home: Box, spare: Box) -> tuple[Code, Code]:
             )
             return {wanted for beyond, wanted in sides if beyond} == {letter}
 
-        return build_code(whole.qubits, tile.parity, keeps, _DIAGONAL)
+        return build_code(whole.qubits, tile.parity, keeps, order)
 
     return code(crosswise), code(lengthwise)

@@ -11,7 +11,7 @@ from ..layouts.schedule import Schedule, Stage
 from .placing import touched_letter, touched_sides
 
 MAX_P = 0.5
-# Data qubits in use, summed over the steps. The text takes about a kilobyte for each.
+# Data qubits in use, summed over the steps. The text takes up to half a kilobyte for each.
 MAX_QUBIT_STEPS = 1_000_000
 _USE_CSS = "compile with --rules css, and without wide patches in the floor plan"
 

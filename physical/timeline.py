@@ -58,7 +58,7 @@ class Timeline:
             if any(self._is_misaligned(action) for _, action in timed):
                 self._run([], 1, "realigning after a Hadamard", scheduled=0)
             jobs = [job for position, action in timed for job in self._begin(position, action)]
-            self._run(jobs, step.cycles, "operations that outlast their step", step.cycles)
+            self._run(jobs, step.cycles, "operations that take longer than their step", step.cycles)
             self._instants([pair for pair in listed if pair[1].timing == "end"])
         self._writer.comment("outputs")
         self._wanted.clear()
@@ -79,7 +79,7 @@ class Timeline:
             for action in step.actions:
                 if action.kind in _CLASSICAL:
                     continue
-                qubits, order = self._qubits(action), action.order
+                qubits, order = qubits_of(self._stage, action), action.order
                 if action.kind == "settle":
                     order = injections[qubits[0]].pop().order
                 if action.kind == "input":
@@ -99,32 +99,32 @@ class Timeline:
                 kept.append(action)
             yield step, kept
 
-    def _qubits(self, action: Action) -> list[str]:
-        return qubits_of(self._stage, action)
-
     def _is_misaligned(self, action: Action) -> bool:
         return len(action.patches) > 1 and (
-            len({self._patches[qubit].tile.parity for qubit in self._qubits(action)}) > 1
+            len({self._patches[qubit].tile.parity for qubit in qubits_of(self._stage, action)}) > 1
         )
 
     def _instants(self, listed: Sequence[tuple[Position, Action]]) -> None:
-        """Few need rounds after all. Those that are next to each other share them."""
+        """Some need rounds after all. Preparations in Y share theirs."""
         waiting: list[_Job] = []
-        cause = "starting in Y, or shrinking onto other qubits"
+        cause = "preparing states in Y at the outset"
         for position, action in listed:
-            if any(qubit in job.qubits for job in waiting for qubit in self._qubits(action)):
+            if any(
+                qubit in job.qubits for job in waiting for qubit in qubits_of(self._stage, action)
+            ):
                 self._run(waiting, 0, cause, scheduled=0)
                 waiting = []
-            waiting += self._begin(position, action)
-            if waiting and action.kind == "shrink":
-                # Its cells may be the next action's.
-                self._run(waiting, 0, cause, scheduled=0)
-                waiting = []
+            jobs = self._begin(position, action)
+            if action.kind == "shrink":
+                # At once, since its cells may be the next action's.
+                self._run(jobs, 0, "shrinking onto qubits that a patch did not use", scheduled=0)
+            else:
+                waiting += jobs
         self._run(waiting, 0, cause, scheduled=0)
 
     def _begin(self, position: Position, action: Action) -> list[_Job]:
         """Do what is instant, and return what is not."""
-        surgery, grid, qubits = self._surgery, self._stage.grid, self._qubits(action)
+        surgery, grid, qubits = self._surgery, self._stage.grid, qubits_of(self._stage, action)
         qubit, rounds = qubits[0], action.cycles
         self._wanted.update(self._boards[position])
         held = self._patches.get(qubit)
@@ -182,7 +182,7 @@ class Timeline:
         return self._rules.y_cycles(min(tile.box.rows, tile.box.columns))
 
     def _turn(self, action: Action, tile: Tile) -> Task:
-        """The last part does whatever phases are left, if the rules give a turn fewer steps."""
+        """The last part does the phases that are left. Under longer rules some parts idle."""
         assert action.part is not None
         grid, patch = self._stage.grid, self._stage.patches[action.patches[0]]
         side = max(patch.dx, patch.dz)
@@ -197,7 +197,7 @@ class Timeline:
 
     def _run(self, jobs: Sequence[_Job], least: int, cause: str, scheduled: int) -> None:
         """Play jobs side by side, for `least` rounds or more. The other patches idle."""
-        running = [_Running(job, next(job.task)) for job in jobs]
+        running = [_Running(job, now) for job in jobs if (now := next(job.task, None)) is not None]
         played = 0
         while running or played < least:
             busy = {qubit for item in running for qubit in item.job.qubits}

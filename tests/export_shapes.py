@@ -14,6 +14,16 @@ CSS = Rules(name="css")
 _EXCHANGE = str.maketrans("XZ", "ZX")
 # Transposed, mirrored north to south, mirrored west to east, X and Z exchanged.
 ORIENTATIONS = list(product((False, True), repeat=4))
+CNOT = """qubit c t h
+input c t
+prepare h |+>
+zz = measure Z[c]*Z[h]
+xx = measure X[h]*X[t]
+z = read Z[h]
+correct Z[c] if xx
+correct X[t] if zz ^ z
+output c t"""
+CNOT_PLAN = "c| h|\n! t|"
 
 
 def _through(qubits, *lines):

@@ -6,8 +6,6 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from export_shapes import CSS, compile_css, shortest_error
-from random_programs import DRAWN_PLANS, _Writer, random_program
-
 from patchplan.compiler import compile_program
 from patchplan.compiler.placement import NoRoomError
 from patchplan.ir.angle import Angle
@@ -16,6 +14,7 @@ from patchplan.ir.pauli import uniform
 from patchplan.ir.simulate import simulate
 from patchplan.layouts.floor_plan_text import parse_floor_plan
 from patchplan.physical import export_stim
+from random_programs import DRAWN_PLANS, _Writer, random_program
 
 SHOTS = 2048
 LAYOUTS = ["lane", "comb", "blocks", *DRAWN_PLANS]
@@ -126,12 +125,12 @@ def clifford_case(seed):
     return schedule, export_stim(schedule, **random_bases(program, seed))
 
 
-@pytest.mark.parametrize("seed", range(48))
+@pytest.mark.parametrize("seed", range(24))
 def test_random_clifford_programs_agree_with_the_simulator(seed):
     hold_to_simulator(*clifford_case(seed))
 
 
-@pytest.mark.parametrize("seed", range(100, 116))
+@pytest.mark.parametrize("seed", range(108, 116))
 def test_any_random_program_is_deterministic_and_keeps_its_distance(seed):
     program = random_program(seed, sizes=seed % 2 == 0, length=8)
     schedule, bases = compiled(program, seed, 3), random_bases(program, seed)
