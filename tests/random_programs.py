@@ -2,6 +2,7 @@
 
 import random
 
+from patchplan.compiler import Search
 from patchplan.ir.angle import Angle
 from patchplan.ir.builder import KETS, ProgramBuilder
 from patchplan.ir.condition import ALWAYS, join
@@ -134,4 +135,5 @@ def random_case(seed):
     program = random_program(seed, sizes=seed % 4 == 0, fusions=name in ("auto", "comb"))
     layout = parse_floor_plan(DRAWN_PLANS[name], distance=DISTANCE) if name in DRAWN_PLANS else name
     rules = Rules(name=("twists", "css")[turn % 2], reaction_cycles=(0, 0, 4)[turn // 2 % 3])
-    return program, {"distance": DISTANCE, "layout": layout, "rules": rules}
+    search = Search(effort=0.02 * (turn % 5 == 0))
+    return program, {"distance": DISTANCE, "layout": layout, "rules": rules, "search": search}

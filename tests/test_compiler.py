@@ -5,7 +5,7 @@ from random_programs import random_case
 
 import patchplan
 from patchplan import InputError, parse_program
-from patchplan.compiler import Lowering
+from patchplan.compiler import Lowering, Search
 from patchplan.layouts.floor_plan_text import format_floor_plan, parse_floor_plan
 from patchplan.layouts.rules import Rules
 from patchplan.layouts.schedule_file import format_schedule, parse_schedule
@@ -14,7 +14,9 @@ from patchplan.layouts.schedule_file import format_schedule, parse_schedule
 def compiled(text, plan="comb", **options):
     """The one stage of a schedule that has passed the checker."""
     layout = plan if plan.isalpha() else parse_floor_plan(plan, distance=5)
-    result = patchplan.compile(parse_program(text), distance=5, layout=layout, **options)
+    result = patchplan.compile(
+        parse_program(text), distance=5, layout=layout, search=Search(effort=0), **options
+    )
     assert result.report is not None
     return result.schedule.stages[-1]
 
@@ -180,3 +182,36 @@ def test_a_state_cannot_grow_for_free_between_stages():
     with pytest.raises(InputError, match="hands over a patch of 3 x 5") as caught:
         compiled(text % 4, "row")
     assert caught.value.place.line == 7
+
+
+AWKWARD = {
+    "no qubits": "c = random\nrequire c == 0",
+    "nothing to do": "qubit a\ninput a\noutput a",
+    "never runs": "qubit a b\ninput a\nprepare b |0> if 0\nm = measure Z[a]*X[b] if 0",
+    "injection on one branch": "qubit a dx=3 dz=6\nc = random\nprepare a |i> if c\n"
+    "inject a 0.3 k=2 if !c\noutput a",
+    "injection first": "qubit a dx=3 dz=6\nc = random\ninject a 0.3 k=2 if c\n"
+    "load a pi/8 if !c\noutput a",
+    "conditional fusion": "qubit a b e\ninput a b e\nc = random\nfuse a b e if c\n"
+    "r = read X[b] if !c\noutput a",
+    "a fused patch at work": "qubit a b e f\ninput a b e f\nfuse b a e\n"
+    "rotate Y[b]*X[f] pi/16\nr = read Y[b]\noutput f",
+    "fusions of fusions": "qubit a b e f\ninput a b e f\nfuse a b\nfuse e f\nfuse e a\noutput e",
+    "resized on some branches": "qubit a\nc = random\nprepare a |+> if c\n"
+    "resize a dx=7 dz=3 if c\nr = read Y[a] if c",
+    "hadamards": "qubit a dx=3 dz=7\nqubit b\ninput a b\nhadamard a\nm = measure X[a]*Z[b]\n"
+    "hadamard a if m\nhadamard b if m\noutput a b",
+    "marked overruns": "qubit a b\ninput a b\nm = measure X[a]*X[b]\n"
+    "rotate Y[a]*X[b] pi/4 overrun if m\nrotate Z[a] 0.2 overrun\noutput a b",
+    "names that the compiler likes": "qubit T1 S1 R1\ninput T1 S1 R1\ns1 = measure Z[T1]*Z[S1]\n"
+    "rotate Y[R1] pi/16 if s1\nx1 = read X[S1]",
+    "residents": "qubit a b\nprepare b |0>\nr = read X[b]\nload a pi/8 resident\noutput a",
+    "a huge angle": "qubit a\ninput a\nrotate Z[a] 1e200\nrotate X[a] 1001*pi/8\noutput a",
+}
+
+
+@pytest.mark.parametrize("rules", ["twists", "css"])
+@pytest.mark.parametrize("layout", ["auto", "comb"])
+@pytest.mark.parametrize("name", AWKWARD)
+def test_awkward_programs_compile(name, layout, rules):
+    assert compiled(AWKWARD[name], layout, rules=rules).steps
