@@ -216,6 +216,7 @@ DOUBLING = "gate g0 a { t a; }" + "".join(
         (DOUBLING + "g40(1) q[0];", "expands"),
         ("pow(999999) @ pow(999999) @ t q[0];", "expands"),
         ("c[0] = measure q[0];" + "c[0] = c[0] ^ c[0];" * 40, "terms"),
+        ("qreg big[9000];" + "h big; measure big; reset big;" * 200, "expands"),
         ("/* open", "never closed"),
     ],
     ids=lambda value: value[:24],

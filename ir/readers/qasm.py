@@ -31,17 +31,23 @@ _UNSUPPORTED = {
     ),
     "switch": "use 'if'",
 }
+# A statement that makes more gates than this makes them in bulk.
+_FEW_GATES = 32
+_SIZE_UP_AT_GATES = 50_000
 _PLAIN_CALL = re.compile(r"(\w++(?:\([^;\n]*\))?) *+([\w\[\]$, ]++);(\s*+)")
 
 
 def read_qasm(source: CircuitText, load_include: IncludeLoader) -> Circuit:
     reader = _Reader(source, load_include)
-    reader.read_file(Cursor(source.text, source.file))
+    reader.read()
     return reader.recording.finish(replace(source, includes=reader.includes))
 
 
 class _Reader:
-    def __init__(self, source: CircuitText, load_include: IncludeLoader) -> None:
+    def __init__(
+        self, source: CircuitText, load_include: IncludeLoader, *, counts_only: bool = False
+    ) -> None:
+        self._source, self._counts_only, self._in_bulk = source, counts_only, 0
         self.recording = Recording()
         self.includes: dict[str, str] = {}
         self._load_include = load_include
@@ -54,7 +60,10 @@ class _Reader:
         self._known_qubits: dict[str, int] = {}
         self._known_calls: dict[tuple[str, str], list[Gate]] = {}
 
-    def read_file(self, cursor: Cursor) -> None:
+    def read(self) -> None:
+        self._file(Cursor(self._source.text, self._source.file))
+
+    def _file(self, cursor: Cursor) -> None:
         if cursor.word.upper() == "OPENQASM":
             cursor.advance()
             place, version = cursor.place, cursor.take("number", "a version", "OPENQASM 2.0;")
@@ -108,7 +117,8 @@ class _Reader:
         elif cursor.accept("barrier"):
             cursor.listed(lambda: self._registers.read_qubits(cursor), ";")
         elif cursor.accept("reset"):
-            for qubit in self._qubits(cursor):
+            qubits = self._qubits(cursor)
+            for qubit in qubits if self._has_room(len(qubits), place) else ():
                 self.recording.reset(qubit, place, condition)
         elif word == "measure":
             outcomes = self._measure(cursor, condition)
@@ -142,7 +152,7 @@ class _Reader:
             raise InputError(f"'{name}' is included twice", "include it once", place)
         self.includes[name] = self._load_include(name, place)
         first = len(self.recording.lines)
-        self._nest(place, lambda: self.read_file(Cursor(self.includes[name], name)))
+        self._nest(place, lambda: self._file(Cursor(self.includes[name], name)))
         self.recording.lines[first:] = [place.line] * (len(self.recording.lines) - first)
 
     def _nest(self, place: Place, read: Callable[[], None]) -> None:
@@ -182,7 +192,10 @@ class _Reader:
     def _measure(self, cursor: Cursor, condition: Condition) -> Value:
         place = cursor.place
         cursor.advance()
-        return [self.recording.measure("Z", [q], place, condition) for q in self._qubits(cursor)]
+        qubits = self._qubits(cursor)
+        if not self._has_room(len(qubits), place):
+            return []
+        return [self.recording.measure("Z", [qubit], place, condition) for qubit in qubits]
 
     def _assign(self, cursor: Cursor, bits: list[str], condition: Condition) -> None:
         place, toggles = cursor.place, cursor.accept("^=")
@@ -199,6 +212,8 @@ class _Reader:
         self._store(bits, value, place, condition)
 
     def _store(self, bits: list[str], value: Value, place: Place, condition: Condition) -> None:
+        if self._counts_only:
+            return
         if len(bits) != len(value):
             cause = f"a value of size {len(value)} is stored in a register of size {len(bits)}"
             raise InputError(cause, "give both sides the same size", place)
@@ -243,14 +258,24 @@ class _Reader:
         if len(sizes) > 1:
             cause = f"'{call.name}' is given registers of different sizes"
             raise InputError(cause, "use registers of one size, or single qubits", place)
-        copies = [
-            [operand if isinstance(operand, int) else operand[index] for operand in operands]
-            for index in range(max(sizes, default=1))
-        ]
-        for qubits in copies:
-            call.require_operands(qubits)
-        require_gate_count(len(self.recording.gates) + call.size * max(len(copies), 1), place)
+        call.require_operands(operands)
+        count = max(sizes, default=1)
+        if not self._has_room(call.size * max(count, 1), place):
+            return
         template = without_phases(self._table.expand(call))
-        self._known_gates[spelling] = call.gate.qubits + call.controls, template
-        for qubits in copies:
+        if len(template) <= _FEW_GATES:
+            self._known_gates[spelling] = call.gate.qubits + call.controls, template
+        for index in range(count):
+            qubits = [each if isinstance(each, int) else each[index] for each in operands]
+            call.require_operands(qubits)
             self.recording.apply([gate.on(qubits) for gate in template], place, condition)
+
+    def _has_room(self, gates: int, place: Place) -> bool:
+        """Whether to make these gates. Before many are made, the whole file is sized up."""
+        if gates <= _FEW_GATES:
+            return True
+        before, self._in_bulk = self._in_bulk, self._in_bulk + gates
+        require_gate_count(self._in_bulk, place)
+        if before <= _SIZE_UP_AT_GATES < self._in_bulk and not self._counts_only:
+            _Reader(self._source, self._load_include, counts_only=True).read()
+        return not self._counts_only

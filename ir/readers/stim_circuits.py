@@ -53,6 +53,8 @@ def _split(source: CircuitText) -> _Block:
             require_gate_count(blocks[-1].size, closed.place)
         elif code:
             instruction = _parse(line.strip(), place)
+            if instruction.name in _ANNOTATIONS:
+                continue
             blocks[-1].lines.append((instruction, place))
             blocks[-1].size += max(len(instruction.targets_copy()), 1)
     if len(blocks) > 1:
@@ -106,8 +108,6 @@ class _Reader:
     def _instruction(self, instruction: stim.CircuitInstruction, place: Place) -> None:
         name, tag, recording = instruction.name, instruction.tag, self.recording
         gate = stim.gate_data(name)
-        if name in _ANNOTATIONS:
-            return
         if name in ("DETECTOR", "OBSERVABLE_INCLUDE"):
             self._parity(instruction, place)
             return
