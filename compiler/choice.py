@@ -23,7 +23,7 @@ from ..layouts.schedule import Stage
 from .families import FAMILIES, family_plans, widened
 from .layout_names import Wish, drawn_for
 from .placement import NoRoomError
-from .planner import LowerBound, OnProgress, Search, StagePlanner, StageSearch
+from .planner import LowerBound, OnProgress, Search, StagePlanner, StageSearch, TileProblem
 from .planner.ledger import Found
 from .scheduler import schedule_stage
 from .tasks import Lowered
@@ -58,15 +58,16 @@ def by_tiles(
     if workload is None and _loads_a_first_rotation(lowered):
         workload = find_workload(lower_with(load_first_rotations=False))
 
-    def best(workload: Workload) -> Tiled | None:
+    def best(workload: Workload | None) -> Tiled | None:
+        if workload is None:
+            return None
         stages = (TiledSearch(workload, rules, search).run(one) for one in wishes)
         stage = min(filter(None, stages), key=search.cost, default=None)
-        return stage and Tiled(workload.lowered, stage)
+        return None if stage is None else Tiled(workload.lowered, stage)
 
-    tiled = workload and best(workload)
+    tiled = best(workload)
     if workload and tiled is None and workload.in_y and _is_long(lowered):
-        workload = find_workload(lower_with(load_first_rotations=False, y_by_quarter_turns=True))
-        return workload and best(workload)
+        return best(find_workload(lower_with(load_first_rotations=False, y_by_quarter_turns=True)))
     return tiled
 
 
@@ -83,24 +84,35 @@ def search_stage(
     search: Search,
     on_progress: OnProgress | None,
 ) -> StageSearch:
-    if tiled is not None and _is_long(lowered):
-        found = Found(tiled.stage, "list scheduler")
-        bound = _quick_bound(tiled.lowered, rules)
-        return StageSearch(chosen=found, front=(found,), bound=bound, work=0, exhausted=False)
     if isinstance(wish, FloorPlan):
         is_free = not wish.grid.port_periods
     else:
         is_free = wish.period_steps == 1 and wish.ports is None
+    if tiled is not None and _is_long(lowered):
+        is_searched = is_free and (wish == Request() or isinstance(wish, FloorPlan))
+        if is_searched and search.effort and TileProblem.covers(tiled.lowered):
+            rival = partial(_on_tiles, tiled.lowered, rules, search)
+            planner = StagePlanner(tiled.lowered, rules, search, None, on_progress, rival)
+            if isinstance(wish, FloorPlan):
+                return planner.follow(wish)
+            return planner.choose([], improve=True, known=tiled.stage)
+        found = Found(tiled.stage, "list scheduler")
+        bound = _quick_bound(tiled.lowered, rules)
+        return StageSearch(chosen=found, front=(found,), bound=bound, work=0, exhausted=False)
     # The planner's model knows nothing of periods, and it would choose its own ports.
     plain = replace(search, effort=0)
     schedule = partial(_list_schedule, lowered, rules)
-    planner = StagePlanner(lowered, rules, search if is_free else plain, schedule, on_progress)
+    rival = partial(_on_tiles, lowered, rules, search)
+    planner = StagePlanner(
+        lowered, rules, search if is_free else plain, schedule, on_progress, rival
+    )
+    known = tiled.stage if tiled is not None and tiled.lowered is lowered else None
     general = None
     try:
         if isinstance(wish, FloorPlan):
             general = planner.follow(wish)
         elif tiled is None or not _is_block(wish):
-            general = planner.choose(_plans(lowered, wish), improve=wish == Request())
+            general = planner.choose(_plans(lowered, wish), improve=wish == Request(), known=known)
     except NoRoomError:
         if tiled is None:
             raise
@@ -113,6 +125,11 @@ def search_stage(
         tiled.stage.floor_plan
     )
     return replace(report, work=general.work if general else 0)
+
+
+def _on_tiles(lowered: Lowered, rules: Rules, search: Search, plan: FloorPlan) -> Stage | None:
+    workload = find_workload(lowered)
+    return workload and TiledSearch(workload, rules, search).run(plan)
 
 
 def _is_block(request: Request) -> bool:

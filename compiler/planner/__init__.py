@@ -3,6 +3,7 @@
 from .bounds import LowerBound
 from .options import Search
 from .planning import OnProgress, StagePlanner
+from .problem import TileProblem
 from .report import StageSearch
 
-__all__ = ["LowerBound", "OnProgress", "Search", "StagePlanner", "StageSearch"]
+__all__ = ["LowerBound", "OnProgress", "Search", "StagePlanner", "StageSearch", "TileProblem"]

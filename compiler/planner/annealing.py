@@ -10,7 +10,7 @@ from ...layouts.floor_plan import FloorPlan
 from ...layouts.schedule import Stage
 from ..placement import NoRoomError
 from ..tasks import Lowered
-from .drawings import as_drawn, changed, confined
+from .drawings import as_drawn, changed, confined, count_lanes
 from .ledger import Ledger
 
 # The list scheduler. It calls back for each arrangement that it tries to clear a jam.
@@ -86,16 +86,7 @@ def _counter(ledger: Ledger, arrangements: int) -> Callable[[], None]:
 
 def _is_promising(plan: FloorPlan, least_slots: int, needs_port: bool) -> bool:
     """Failing is slow, so plans with too few places, or with broken lanes, are not tried."""
-    grid = plan.grid
-    homes = {home.block for home in plan.homes}
-    places = {*plan.slots, *grid.ports, *(cell for block in homes for cell in block.cells)}
-    lanes = set(grid.whole.cells) - places - set(grid.dead)
-    if len(places) < least_slots or (needs_port and not grid.ports) or not lanes:
-        return False
-    reached = [min(lanes)]
-    lanes.remove(reached[0])
-    for row, column in reached:
-        near = lanes & {(row - 1, column), (row + 1, column), (row, column - 1), (row, column + 1)}
-        lanes -= near
-        reached += near
-    return not lanes
+    homes = (cell for home in plan.homes for cell in home.block.cells)
+    places = {*plan.slots, *plan.grid.ports, *homes}
+    has_ports = bool(plan.grid.ports) or not needs_port
+    return len(places) >= least_slots and has_ports and count_lanes(plan) == 1

@@ -69,6 +69,20 @@ def as_drawn(plan: FloorPlan) -> FloorPlan | None:
         return None
 
 
+def count_lanes(plan: FloorPlan) -> int:
+    """How many separate areas the cells that are meant for routing form."""
+    homes = (cell for home in plan.homes for cell in home.block.cells)
+    lanes = set(plan.grid.whole.cells) - {*plan.slots, *plan.grid.ports, *plan.grid.dead, *homes}
+    count = 0
+    while lanes:
+        count, reached = count + 1, [lanes.pop()]
+        for row, column in reached:
+            near = {(row - 1, column), (row + 1, column), (row, column - 1), (row, column + 1)}
+            reached += lanes & near
+            lanes -= near
+    return count
+
+
 def patterned_plans(lowered: Lowered, search: Search) -> Iterator[FloorPlan]:
     """For each pattern, the least plan within the box that has slots enough; then the box full."""
     rooms = [room for _, room in lowered.inputs.values()] + [task.room for task in lowered.tasks]

@@ -46,7 +46,7 @@ class _Holder(NamedTuple):
     tiles: Tiles
 
 
-class _Pose(NamedTuple):
+class Pose(NamedTuple):
     """Where a patch is, and whether its Z edges (or, of a run, that run) look north and south."""
 
     tiles: Tiles
@@ -87,7 +87,7 @@ class Encoding:
         }
         self._places = places
         self._regions: dict[int, Tiles] = {}
-        self._poses: list[list[_Pose]] = []
+        self._poses: list[list[Pose]] = []
         self._moves: list[list[_Move]] = [[] for _ in problem.tenants]
         for index, tenant in enumerate(problem.tenants):
             first = next((home for home in homes.get(index, ()) if home.step is None), None)
@@ -103,13 +103,16 @@ class Encoding:
         if symmetric and problem.junctions:
             self._break_symmetry()
 
+    def first_pose(self, tenant: int) -> Pose:
+        return self._poses[tenant][0]
+
     def decode(self, model: Iterable[int]) -> Solution:
         true = set(model)
 
         def chosen(tiles: Tiles) -> tuple[Cell, ...]:
             return tuple(cell for cell, literal in tiles.items() if literal in true)
 
-        def site(pose: _Pose) -> Site:
+        def site(pose: Pose) -> Site:
             block = Rect(*chosen(pose.tiles)[0])
             return Site.plain(block, "north-south" if pose.upright in true else "east-west")
 
@@ -125,7 +128,7 @@ class Encoding:
             regions={event: chosen(tiles) for event, tiles in self._regions.items()},
         )
 
-    def _pose(self, home: Home | None, *, at_port: bool = False) -> _Pose:
+    def _pose(self, home: Home | None, *, at_port: bool = False) -> Pose:
         cells = [
             cell
             for cell in self._cells
@@ -136,10 +139,10 @@ class Encoding:
         self._add(*tiles.values())
         self.formula.at_most_one(tiles.values())
         if home is None or home.z_edges is None:
-            return _Pose(tiles, self._new())
-        return _Pose(tiles, TRUE if home.z_edges == "north-south" else FALSE)
+            return Pose(tiles, self._new())
+        return Pose(tiles, TRUE if home.z_edges == "north-south" else FALSE)
 
-    def _copy(self, source: _Pose, target: _Pose, *conditions: int) -> None:
+    def _copy(self, source: Pose, target: Pose, *conditions: int) -> None:
         unless = [-condition for condition in conditions]
         for cell in self._cells:
             here, there = source.tiles.get(cell, FALSE), target.tiles.get(cell, FALSE)
@@ -179,12 +182,12 @@ class Encoding:
             looks = self._new()
             for z, upright in product((1, -1), repeat=2):
                 self._add(-z * by_z, -upright * pose.upright, z * upright * looks)
-            ends.append(_Pose(pose.tiles, looks))
+            ends.append(Pose(pose.tiles, looks))
         self._connect(event, ends, happens, may_abut=True)
         moves.append(move)
         poses.append(new)
 
-    def _pose_at(self, index: int, junction: Junction) -> _Pose:
+    def _pose_at(self, index: int, junction: Junction) -> Pose:
         poses, order = self._poses[index], junction.task.order
         if len(poses) == 1:
             return poses[0]
@@ -195,7 +198,7 @@ class Encoding:
             self._add(-moved[-1], moved[-2])
             self.timeline.follow(event, order, int(junction.task.is_timed), moved[-1])
             self.timeline.follow(order, event, 1, happens, -moved[-1])
-        current = _Pose({cell: self._new() for cell in self._cells}, self._new())
+        current = Pose({cell: self._new() for cell in self._cells}, self._new())
         for pose, (arrived, left) in zip(poses, pairwise([*moved, FALSE]), strict=True):
             self._copy(pose, current, arrived, -left)
         return current
@@ -203,12 +206,12 @@ class Encoding:
     def _join(self, junction: Junction) -> None:
         poses = {index: self._pose_at(index, junction) for index in sorted(junction.tenants)}
         runs = [
-            _Pose(poses[index].tiles, poses[index].upright * (1 if letter == "Z" else -1))
+            Pose(poses[index].tiles, poses[index].upright * (1 if letter == "Z" else -1))
             for index, letter in junction.runs
         ]
         self._connect(junction.task.order, runs, TRUE, may_abut=len(runs) == len(poses) == 2)
 
-    def _connect(self, event: int, runs: list[_Pose], happens: int, *, may_abut: bool) -> None:
+    def _connect(self, event: int, runs: list[Pose], happens: int, *, may_abut: bool) -> None:
         """Connected tiles that lie against every run, or two runs that face each other."""
         add, cells = self._add, self._cells
         tiles = self._regions[event] = {cell: self._new() for cell in cells}

@@ -4,43 +4,47 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator
+from itertools import pairwise
 
 from ...ir.operations import Hadamard
 from ...layouts.floor_plan import FloorPlan, Home
 from ...layouts.grid import Cell, Grid, Rect
 from ..placement import trace_lives
 from .ledger import Ledger
-from .options import Limit, footprint_qubits
 from .problem import TileProblem
 from .solver import GridSolver
 
 MAX_TILES = 64
-_OPEN_GRIDS = 6
-# In its first turn a grid may fail this often before the next is tried.
-_FIRST_TURN_MISSES = 2
-# Formulas with moves are far harder and seldom pay, so they get a smaller share.
-_MOVE_HANDICAP = 4
-_UNSOLVED_HANDICAP = 2
+_MOST_SHARE_FOR_A_FORMULA = 0.3
+# Grids with a stage, grids with none yet, and formulas with moves share the work in this ratio.
+_SHARES = {"solved": 0.65, "unsolved": 0.22, "moves": 0.13}
+_MOST_HANDICAP = 4.0
+# A grid whose best stage is a tenth worse than the best of all gets half the work.
+_HANDICAP_POWER = 7
+_WEIGHT_OF_FRUITFUL_WORK = 0.2
 
 
 def search_grids(problem: TileProblem, ledger: Ledger) -> bool:
     """Returns whether every grid was shown to hold nothing better, without moves."""
-    waiting = list(_grids(problem, ledger))
-    solvers: list[GridSolver] = []
+    solvers = [GridSolver(problem, grid, ledger) for grid in _grids(problem, ledger)]
+    spent, allowed_for_moves = dict.fromkeys(_SHARES, 0.0), ledger.work_left / _MOST_HANDICAP
     try:
-        while ledger.work_left > 0:
-            _retire(problem, ledger, solvers)
-            waiting = [
-                grid for grid in waiting if _limits(GridSolver(problem, grid, ledger), ledger)
-            ]
-            if waiting and sum(not solver.may_move for solver in solvers) < _OPEN_GRIDS:
-                solvers.append(GridSolver(problem, waiting.pop(0), ledger))
-                _first_turn(solvers[-1], ledger)
-            elif solvers:
-                _take_turn(min(solvers, key=_handicapped_work), ledger)
-            else:
-                break
-        return not waiting and all(s.may_move or not _limits(s, ledger) for s in solvers)
+        while True:
+            _retire(problem, solvers)
+            most = _MOST_SHARE_FOR_A_FORMULA * ledger.work_left
+            usable = [solver for solver in solvers if solver.work or solver.opening_work < most]
+            exhausted = all(solver.may_move for solver in solvers)
+            moved_enough = sum(solver.work for solver in usable) > allowed_for_moves
+            if not usable or ledger.work_left <= 0 or (exhausted and moved_enough):
+                return exhausted
+            kind = min(map(_kind, usable), key=spent.__getitem__)
+            peers = [solver for solver in usable if _kind(solver) == kind]
+            _, solver = min(enumerate(peers), key=lambda pair: _debt(*pair, ledger))
+            before = solver.work
+            solver.take_turn()
+            # A kind that had no grids for a while does not get those turns back.
+            spent = {other: max(work, spent[kind]) for other, work in spent.items()}
+            spent[kind] += (solver.work - before) / _SHARES[kind]
     finally:
         for solver in solvers:
             solver.close()
@@ -51,66 +55,75 @@ def search_plan(problem: TileProblem, plan: FloorPlan, ledger: Ledger) -> bool:
     homes = _homes_by_tenant(problem, plan)
     if homes is None:
         return False
-    scripted = any(home.step for home in plan.homes)
-    for may_move in (False, True)[: 1 + bool(problem.movable and not scripted)]:
-        solver = GridSolver(problem, plan.grid, ledger, plan=plan, homes=homes, may_move=may_move)
-        if may_move:
-            ledger.allow(ledger.work_left / _MOVE_HANDICAP)
-        try:
-            while ledger.work_left > 0 and _limits(solver, ledger):
-                _take_turn(solver, ledger)
-        finally:
-            solver.close()
-        if not may_move and _limits(solver, ledger):
-            return False
-    return True
+    order = _listed_order(problem, plan)
+    solver = GridSolver(problem, plan.grid, ledger, plan=plan, homes=homes, likely_order=order)
+    exhausted = _run(solver, ledger)
+    if exhausted and problem.movable and not any(home.step for home in plan.homes):
+        ledger.allow(ledger.work_left / _MOST_HANDICAP)
+        _run(solver.with_moves(), ledger)
+    return exhausted
 
 
-def _limits(solver: GridSolver, ledger: Ledger) -> list[Limit]:
-    limits = ledger.search.limits_to_beat(ledger.best_stage, solver.qubits)
-    return [limit for limit in limits if solver.is_open(limit)]
+def _run(solver: GridSolver, ledger: Ledger) -> bool:
+    try:
+        if solver.opening_work < ledger.work_left:
+            while solver.limits and ledger.work_left > 0:
+                solver.take_turn()
+        return not solver.limits
+    finally:
+        solver.close()
 
 
-def _handicapped_work(solver: GridSolver) -> int:
-    if solver.may_move:
-        return solver.work * _MOVE_HANDICAP
-    return solver.work * (_UNSOLVED_HANDICAP if solver.best is None else 1)
+def _kind(solver: GridSolver) -> str:
+    return "moves" if solver.may_move else "unsolved" if solver.best is None else "solved"
 
 
-def _retire(problem: TileProblem, ledger: Ledger, solvers: list[GridSolver]) -> None:
+def _debt(rank: int, solver: GridSolver, ledger: Ledger) -> float:
+    """The next turn goes to the least. A grid that has had none owes by its place in the list."""
+    if not solver.work:
+        return solver.opening_work * rank
+    handicap = _MOST_HANDICAP
+    if solver.best is not None and ledger.best_stage is not None:
+        own, best = (ledger.search.cost(stage)[0] + 1 for stage in (solver.best, ledger.best_stage))
+        handicap = min(handicap, (own / best) ** _HANDICAP_POWER)
+    return handicap * (solver.fruitless_work + _WEIGHT_OF_FRUITFUL_WORK * solver.work)
+
+
+def _retire(problem: TileProblem, solvers: list[GridSolver]) -> None:
     """Drop the solvers with nothing left to ask. A refuted grid gets another go, with moves."""
-    for solver in [solver for solver in solvers if not _limits(solver, ledger)]:
+    for solver in [solver for solver in solvers if not solver.limits]:
         solver.close()
         solvers.remove(solver)
-        if problem.movable and not solver.may_move:
-            successor = GridSolver(problem, solver.grid, ledger, may_move=True)
-            solvers += [successor] if _limits(successor, ledger) else []
+        if problem.movable and not solver.may_move and (successor := solver.with_moves()).limits:
+            solvers.append(successor)
 
 
-def _first_turn(solver: GridSolver, ledger: Ledger) -> None:
-    """Walk down the area-time front, whether or not this grid can win."""
-    misses = 0
-    while misses < _FIRST_TURN_MISSES and ledger.work_left > 0:
-        no_larger = [f.stage.cycles for f in ledger.front if f.extent[0] <= solver.qubits]
-        limit, before = Limit(min(no_larger) - 1) if no_larger else Limit(), solver.best
-        if not solver.is_open(limit):
-            return
-        solver.ask(limit)
-        misses += solver.best is before
+def _listed_order(problem: TileProblem, plan: FloorPlan) -> list[tuple[int, int]]:
+    """The merges of resource states, paired as the plan lists their homes.
 
-
-def _take_turn(solver: GridSolver, ledger: Ledger) -> None:
-    limits = _limits(solver, ledger)
-    solver.ask(limits[solver.work % len(limits)])
+    The first home on each tile is in the drawing, where it has no place in the list.
+    """
+    declared = problem.lowered.program.qubits
+    merges = {t.qubit: t.first_merge for t in problem.tenants if t.qubit not in declared}
+    on_tile: dict[Rect, list[int]] = {}
+    listed = []
+    for home in plan.homes:
+        is_drawn = home.block not in on_tile
+        users = on_tile.setdefault(home.block, [])
+        if (merge := merges.get(home.qubit)) is not None and home.step is None:
+            users.append(merge)
+            listed += [] if is_drawn else [merge]
+    return sorted(pair for chain in (listed, *on_tile.values()) for pair in pairwise(chain))
 
 
 def _grids(problem: TileProblem, ledger: Ledger) -> Iterator[Grid]:
     """Those nearest to a likely size first. Any tile on the border may become a port."""
     search, best, lowered = ledger.search, ledger.best_stage, problem.lowered
-    likely_tiles = 1.25 * max(ledger.bound.tiles, lowered.peak_patches) + 2
-    most_tiles = 3 * likely_tiles + len(search.dead)
+    likely_tiles = 2.3 * max(lowered.peak_patches, 2) + len(search.dead)
+    most_tiles = 2 * likely_tiles
     if best is not None:
-        most_tiles = max(most_tiles, footprint_qubits(best) / (2 * lowered.distance**2))
+        best_tiles = float(best.grid.area_tiles(best.grid.whole))
+        likely_tiles, most_tiles = min(likely_tiles, 0.85 * best_tiles), max(most_tiles, best_tiles)
     most_rows, most_columns = search.box or (MAX_TILES, MAX_TILES)
     fits_a_line = all(len(j.runs) == len(j.tenants) <= 2 for j in problem.junctions)
     shapes = [

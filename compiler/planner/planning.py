@@ -13,7 +13,7 @@ from ..placement import NoRoomError
 from ..tasks import Lowered
 from .annealing import Scheduler, anneal, least_judging_work
 from .bounds import LowerBound, lower_bound
-from .drawings import as_drawn, confined, patterned_plans
+from .drawings import as_drawn, confined, count_lanes, patterned_plans
 from .exact import search_grids, search_plan
 from .ledger import Found, Ledger, covers
 from .options import Search, footprint_qubits
@@ -23,41 +23,60 @@ from .report import StageSearch
 # Takes the stage's name, and the share of its search that is done.
 OnProgress = Callable[[str, float], None]
 
-_SAT_WORK_PER_RUN = 600_000
+_SAT_WORK_PER_RUN = 800_000
 _MOST_SAT_WORK = 36_000_000
 _SHARE_FOR_A_GIVEN_PLAN = 0.2
 _PLANS_TO_ANNEAL = 150
 _MOST_ANNEALING_WORK = 20_000_000
 _FEWEST_PLANS_TO_ANNEAL = 8
+_SHARE_OF_ANNEALING_AFTER_SAT = 0.4
 
 
 class StagePlanner:
-    """`schedule` is the list scheduler, which raises `NoRoomError` on a plan that will not do."""
+    """`schedule` is the list scheduler, which raises `NoRoomError` on a plan that will not do.
+
+    It is None for a stage that is too long for it. `rival` is another scheduler, which is tried
+    on given and final plans only.
+    """
 
     def __init__(
         self,
         lowered: Lowered,
         rules: Rules,
         search: Search,
-        schedule: Scheduler,
+        schedule: Scheduler | None,
         on_progress: OnProgress | None = None,
+        rival: Callable[[FloorPlan], Stage | None] = lambda _: None,
     ) -> None:
         self._lowered, self._rules, self._search = lowered, rules, search
         self._schedule, self._on_progress = schedule, on_progress
+        self._rival = rival
+        self._is_free = False
         self._failure: NoRoomError | None = None
         self._judged: dict[FloorPlan, Stage | None] = {}
         self._work = 0
         self._planned_work = 1.0
 
-    def choose(self, plans: Iterable[FloorPlan], *, improve: bool) -> StageSearch:
-        """The best of these plans or, with `improve`, the best that a search from them finds."""
-        search, ledger = self._search, self._ledger(self._search)
-        for plan in plans:
-            self._offer(confined(plan, search), ledger)
+    def choose(
+        self, plans: Iterable[FloorPlan], *, improve: bool, known: Stage | None = None
+    ) -> StageSearch:
+        """The best of these plans or, with `improve`, the best that a search from them finds.
+
+        `known` is a stage that the rival has found on a plan of its own.
+        """
+        search, ledger, self._is_free = self._search, self._ledger(self._search), improve
+        # A plan whose lane is cut by dead tiles is slow to fail, so it is tried last of all.
+        fitted = list(filter(None, (confined(plan, search) for plan in plans)))
+        cut = [plan for plan in fitted if search.dead and count_lanes(plan) > 1]
+        for plan in fitted:
+            self._offer(None if plan in cut else plan, ledger)
+        if known is not None:
+            ledger.offer(known, "list scheduler")
         if improve and search.is_confined and ledger.best is None:
-            for plan in patterned_plans(self._lowered, search):
-                if ledger.best is None:
-                    self._offer(plan, ledger)
+            cut = [*patterned_plans(self._lowered, search), *cut]
+        for plan in sorted(cut, key=lambda plan: count_lanes(plan) > 1):
+            if ledger.best is None:
+                self._offer(plan, ledger)
         start = ledger.best
         if not search.effort or (start and self._is_settled(start.stage)):
             return self._report(ledger, False)
@@ -68,10 +87,11 @@ class StagePlanner:
         if self._problem is not None:
             ledger.allow(self._sat_work)
             exhausted = search_grids(self._problem, ledger)
-        if ledger.best is start and not (exhausted and start and self._is_plain(start.stage)):
+        refuted = exhausted and start is not None and self._is_plain(start.stage)
+        if self._schedule is not None and ledger.best is start and not refuted:
             ledger.allow(self._annealing_work)
             anneal(self._lowered, self._schedule, ledger)
-        if ledger.best is not None and self._problem is not None:
+        if ledger.best is not None:
             self._make_repeatable(ledger, start)
         return self._report(ledger, exhausted)
 
@@ -88,6 +108,8 @@ class StagePlanner:
         """Depends on nothing but the plan and the options, so that a written plan repeats."""
         ledger = self._ledger(self._search)
         self._offer(plan, ledger)
+        if (stage := self._rival(plan)) is not None:
+            ledger.offer(stage, "list scheduler")
         if self._problem is None:
             return ledger, False
         ledger.allow(self._sat_work * _SHARE_FOR_A_GIVEN_PLAN)
@@ -136,7 +158,7 @@ class StagePlanner:
 
     def _no_room(self) -> NoRoomError:
         search, name = self._search, self._lowered.program.name
-        if self._failure is not None and (len(self._judged) == 1 or not search.is_confined):
+        if self._failure is not None and not (self._is_free and search.is_confined):
             return self._failure
         where = "{} x {} tiles".format(*search.box) if search.box else "the plane"
         cause = (
@@ -167,6 +189,7 @@ class StagePlanner:
     def _annealing_work(self) -> float:
         each = least_judging_work(self._lowered)
         work = self._search.effort * min(_MOST_ANNEALING_WORK, _PLANS_TO_ANNEAL * each)
+        work *= _SHARE_OF_ANNEALING_AFTER_SAT if self._problem else 1
         return work if work >= _FEWEST_PLANS_TO_ANNEAL * each else 0
 
     def _is_settled(self, stage: Stage) -> bool:
@@ -203,6 +226,8 @@ class StagePlanner:
             ledger.offer(stage, "list scheduler")
 
     def _judge(self, plan: FloorPlan) -> Stage | None:
+        if self._schedule is None:
+            return None
         if plan not in self._judged:
             try:
                 self._judged[plan] = self._schedule(plan, lambda: None)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from dataclasses import dataclass, field
-from itertools import combinations
+from itertools import combinations, islice
 
 from ...ir.condition import ALWAYS
 from ...ir.operations import Fuse, Hadamard, Inject, Measure, Read, Resize, Rotate, Size
@@ -29,6 +29,7 @@ class Tenant:
     birth: Task | None = None
     death: Task | None = None
     at_port: bool = False
+    first_merge: int | None = None
     anchors: list[Task] = field(default_factory=list)
 
     @property
@@ -53,7 +54,7 @@ class TileProblem:
     """A task's time is the step that it runs in or, if it is instant, the step that it ends.
 
     `gaps[later][earlier]` is the least difference of their times, for each direct dependency, and
-    `distances` is the same for chains of dependencies.
+    `distances` is the same for chains of dependencies. `lasting` tenants merge more than once.
     """
 
     def __init__(self, lowered: Lowered, rules: Rules) -> None:
@@ -86,6 +87,8 @@ class TileProblem:
             if self._may_share(first.task, second.task)
         }
 
+        uses = Counter(index for junction in self.junctions for index in junction.tenants)
+        self.lasting = sorted(index for index, count in uses.items() if count > 1)
         self.movable = self._find_movable()
 
     def horizon_steps(self, least_steps: int, *, may_move: bool) -> int:
@@ -95,10 +98,14 @@ class TileProblem:
         )
         return min(one_by_one + may_move * len(self.movable), 2 * least_steps + 4)
 
+    def estimated_clauses(self, tiles: int, steps: int) -> int:
+        holders = len(self.tenants) + len(self.junctions)
+        return holders**2 * (tiles + steps) // 2 + 80 * len(self.junctions) * tiles
+
     @staticmethod
     def covers(lowered: Lowered) -> bool:
         """Whether the stage is small, free of pins, and has only d x d patches that stay so."""
-        tasks = [task for task in lowered.tasks if not task.is_classical]
+        tasks = list(islice((t for t in lowered.tasks if not t.is_classical), MAX_TASKS + 1))
         return (
             len(tasks) <= MAX_TASKS
             and is_in_tiles(lowered)
@@ -110,15 +117,11 @@ class TileProblem:
         )
 
     def _find_movable(self) -> set[int]:
-        """Those that merge again and again. A floor plan names a move by its qubit and its step,
-        so the name must be of one patch only, and no wait for the decoder may shift the steps."""
+        """A floor plan names a move by its qubit and its step, so the name must be of one patch
+        only, and no wait for the decoder may shift the steps."""
         names = Counter(tenant.qubit for tenant in self.tenants)
-        uses = Counter(index for junction in self.junctions for index in junction.tenants)
-        return {
-            index
-            for index, tenant in enumerate(self.tenants)
-            if uses[index] > 1 and names[tenant.qubit] == 1 and not self.rules.reaction_cycles
-        }
+        movable = {index for index in self.lasting if names[self.tenants[index].qubit] == 1}
+        return set() if self.rules.reaction_cycles else movable
 
     def _may_share(self, first: Task, second: Task) -> bool:
         conditions = first.operation.condition, second.operation.condition
@@ -175,6 +178,9 @@ class TileProblem:
                 ]
                 runs += [(alive[task.resource], "Z")] if task.is_overrun else []
                 self.junctions.append(Junction(task, tuple(runs)))
+                for tenant in (self.tenants[index] for index, _ in runs):
+                    if tenant.first_merge is None:
+                        tenant.first_merge = task.order
             if isinstance(operation, Read | Rotate):
                 # Tiles are counted step by step, so a patch must not come and go between two.
                 for qubit in operation.qubits:

@@ -11,11 +11,17 @@ from ...layouts.grid import Cell, Grid
 from ...layouts.schedule import Stage
 from .encoding import Encoding, Solution
 from .ledger import Ledger
+from .neighbourhoods import clear_lanes, near
 from .options import Limit
-from .problem import TileProblem
+from .problem import Tenant, TileProblem
 from .replay import replay
 
-_CONFLICTS_PER_CALL = 1000
+_CONFLICTS_PER_CALL = 500
+_MERGES_SOLVED_WHOLE = 8
+_MOST_HINTED_MISSES = 20
+# Room for short steps, and for first stages that are too slow to win.
+_SLACK_STEPS = 8
+_WORK_PER_CALL = 5000
 _WORK_PER_CLAUSE = 16
 _WORK_PER_CONFLICT = 80
 _WORK_PER_REPLAYED_TASK = 600
@@ -25,6 +31,7 @@ class GridSolver:
     """One formula, kept between questions so that what the solver learns is kept too.
 
     With a `plan`, its homes and ports are fixed. Without one, the solver draws the plan.
+    `likely_order` has pairs of merges, earlier and later, to try before anything else.
     """
 
     def __init__(
@@ -35,17 +42,37 @@ class GridSolver:
         *,
         plan: FloorPlan | None = None,
         homes: Mapping[int, Sequence[Home]] | None = None,
+        likely_order: Sequence[tuple[int, int]] = (),
         may_move: bool = False,
     ) -> None:
         self.grid, self.may_move = grid, may_move
         self.qubits = grid.area_qubits(grid.whole)
         self.best: Stage | None = None
-        self.work = 0
+        self.work = self.fruitless_work = 0
+        self._likely_order, self._hinted_misses = likely_order, 0
         self._problem, self._ledger, self._plan, self._homes = problem, ledger, plan, homes or {}
+        self._solution: Solution | None = None
+        self._solving_work = self._whole_work = self._whole_calls = 0
         self._refuted: list[Limit] = []
         self._switches: dict[Limit, int] = {}
         self._encoding: Encoding | None = None
         self._solver: Any = None
+
+    @property
+    def limits(self) -> list[Limit]:
+        """What this grid may yet do to beat the best stage on any grid."""
+        limits = self._ledger.search.limits_to_beat(self._ledger.best_stage, self.qubits)
+        return list(filter(self.is_open, limits))
+
+    @property
+    def opening_work(self) -> int:
+        tiles = len(self.grid.rows) * len(self.grid.columns)
+        return _WORK_PER_CLAUSE * self._problem.estimated_clauses(tiles, self._horizon_steps())
+
+    @property
+    def _share_for_the_whole(self) -> float:
+        """The whole formula is the quicker way to the last step only if it is small."""
+        return min(0.7, _MERGES_SOLVED_WHOLE**2 / max(1, len(self._problem.junctions)) ** 2)
 
     def is_open(self, limit: Limit) -> bool:
         """Whether neither the lower bound nor an earlier answer rules such a stage out."""
@@ -53,32 +80,75 @@ class GridSolver:
             limit.cycles <= cycles and limit.steps <= steps for cycles, steps in self._refuted
         )
 
-    def ask(self, limit: Limit) -> None:
-        """One short call. A stage within the limit goes to the ledger."""
+    def with_moves(self) -> GridSolver:
+        """A solver for the same grid that lets patches move, and starts from this one's best."""
+        arguments = self._problem, self.grid, self._ledger
+        successor = GridSolver(*arguments, plan=self._plan, homes=self._homes, may_move=True)
+        successor.best, successor._solution = self.best, self._solution
+        return successor
+
+    def take_turn(self) -> None:
+        """One short call. Only the whole formula can refute; a part of it improves far sooner."""
+        ledger, encoding = self._ledger, self._encoding or self._encode()
+        own = list(filter(self.is_open, ledger.search.limits_to_beat(self.best, self.qubits)))
+        if own and self._likely_order:
+            hint = [encoding.timeline.precedes(*pair, 0) for pair in self._likely_order]
+            answer, _ = self._ask(own[0], hint)
+            self._hinted_misses += answer is None
+            if answer is False or self._hinted_misses > _MOST_HINTED_MISSES:
+                self._likely_order = ()
+        elif not own or self._whole_work <= self._share_for_the_whole * self._solving_work:
+            # Until there is a stage to improve on, half of these calls settle for any.
+            settles = own and self.best is None and self._whole_calls % 2 == 0
+            self._whole_calls += 1
+            _, work = self._ask(ledger.random.choice(own if settles else self.limits), [])
+            self._whole_work += work
+        elif self._solution is None:
+            self._ask(Limit(), clear_lanes(encoding, self._problem, self.grid))
+        else:
+            kept = near(self._solution, encoding, self._problem, ledger.random)
+            self._ask(ledger.random.choice(own), kept)
+
+    def _ask(self, limit: Limit, assumed: list[int]) -> tuple[bool | None, int]:
+        """A stage within the limit goes to the ledger. Returns the answer and its work."""
         encoding = self._encoding or self._encode()
         if limit not in self._switches:
             self._switches[limit] = encoding.timeline.limit(cycles=limit.cycles, steps=limit.steps)
-        clauses = encoding.formula.clauses
+        clauses, switch = encoding.formula.clauses, self._switches[limit]
         self._ledger.random.shuffle(clauses)
         self._solver.append_formula(clauses)
-        work = _WORK_PER_CLAUSE * len(clauses) - self._solver_work()
+        work, before = _WORK_PER_CLAUSE * len(clauses), self._solver_work()
         clauses.clear()
         self._solver.conf_budget(_CONFLICTS_PER_CALL)
-        answer = self._solver.solve_limited([self._switches[limit]])
-        work += self._solver_work()
+        answer = self._solver.solve_limited([switch, *assumed])
+        solving_work = self._solver_work() - before + _WORK_PER_CALL
         if answer:
-            solution = encoding.decode(self._solver.get_model())
-            stage = replay(self._problem, solution, self._plan or self._draw(solution))
-            stage = stage if self._plan else _with_moves_written(stage)
             work += _WORK_PER_REPLAYED_TASK * len(self._problem.tasks)
-            self._ledger.offer(stage, "SAT")
-            self.best = stage
+            stage = self._record(encoding.decode(self._solver.get_model()))
             # Waits for the decoder can add steps that the formula does not count.
-            answer = stage.cycles <= limit.cycles and stage.timed_steps <= limit.steps
-        if answer is False:
+            if stage.cycles > limit.cycles or stage.timed_steps > limit.steps:
+                self._refuted.append(limit)
+        elif answer is False and {*(self._solver.get_core() or ())} <= {switch}:
             self._refuted.append(limit)
-        self.work += work
-        self._ledger.spend(work)
+        self._solving_work += solving_work
+        self.work += work + solving_work
+        self.fruitless_work = 0 if answer else self.fruitless_work + solving_work
+        self._ledger.spend(work + solving_work)
+        return answer, solving_work
+
+    def _record(self, solution: Solution) -> Stage:
+        stage = replay(self._problem, solution, self._plan or self._draw(solution))
+        stage = stage if self._plan else _with_moves_written(stage)
+        self._ledger.offer(stage, "SAT")
+        self.best, self._solution = stage, solution
+        return stage
+
+    def _horizon_steps(self) -> int:
+        problem, ledger = self._problem, self._ledger
+        steps = problem.horizon_steps(ledger.bound.steps, may_move=self.may_move)
+        limits = ledger.search.limits_to_beat(ledger.best_stage, self.qubits)
+        fitting = (min(limit.steps, limit.cycles // problem.full_cycles) for limit in limits)
+        return min(steps, max(fitting, default=0) + _SLACK_STEPS)
 
     def close(self) -> None:
         if self._solver is not None:
@@ -93,17 +163,11 @@ class GridSolver:
     def _encode(self) -> Encoding:
         from pysat.solvers import Solver
 
-        problem, ledger = self._problem, self._ledger
-        horizon_steps = problem.horizon_steps(ledger.bound.steps, may_move=self.may_move)
-        if limits := ledger.search.limits_to_beat(ledger.best_stage, self.qubits):
-            fitting = (min(steps, cycles // problem.short_cycles) for cycles, steps in limits)
-            # Some slack lets the search walk down from stages that are too slow to win.
-            horizon_steps = min(horizon_steps, max(fitting) + 2)
         self._solver = Solver(name="cadical195")
         self._encoding = Encoding(
-            problem,
+            self._problem,
             self.grid,
-            horizon_steps,
+            self._horizon_steps(),
             homes=self._homes,
             places=_places(self._plan) if self._plan else self.grid.whole.cells,
             may_move=self.may_move,
@@ -112,13 +176,22 @@ class GridSolver:
         return self._encoding
 
     def _draw(self, solution: Solution) -> FloorPlan:
-        """A home for every patch, and a port wherever a state arrives."""
+        """A home for every patch, and a port wherever a state arrives.
+
+        Resource states are listed in the order of their merges, as a hint for `search_plan`.
+        """
         placed = list(zip(self._problem.tenants, solution.sites, strict=True))
         ports = sorted({site.block.cells[0] for tenant, site in placed if tenant.at_port})
         declared = self._problem.lowered.program.qubits
+
+        def rank(tenant: Tenant) -> int:
+            if tenant.qubit in declared or tenant.first_merge is None:
+                return 0
+            return solution.times[tenant.first_merge]
+
         homes = [
             Home(qubit=tenant.qubit, block=site.block, z_edges=site.z_edges)
-            for tenant, site in sorted(placed, key=lambda pair: pair[0].qubit not in declared)
+            for tenant, site in sorted(placed, key=lambda pair: rank(pair[0]))
             if not tenant.is_notional
         ]
         return FloorPlan(
