@@ -18,6 +18,7 @@ from .common import (
     print_json,
     read_checked,
 )
+from .factory_command import check_if_factory, render_if_factory
 
 _VIEWS = ("layout", "circuit", "lowered", "stabilisers")
 
@@ -27,7 +28,8 @@ def check(schedule: ScheduleArgument) -> None:
     from ..layouts import checker
     from ..layouts.schedule_file import read_schedule
 
-    print(describe_check(checker.check(read_schedule(schedule))))
+    if not check_if_factory(schedule):
+        print(describe_check(checker.check(read_schedule(schedule))))
 
 
 def volume(
@@ -82,6 +84,9 @@ def render(
     from ..ir.files import write_files
     from ..render import draw_circuit, draw_layout, draw_stabilisers
 
+    has_options = (view, stage, steps, p, model) != ("layout", None, None, None, "strict")
+    if render_if_factory(schedule, output, has_options=has_options):
+        return
     if output.suffix.lower() in (".html", ".htm"):
         if (view, stage, steps) != ("layout", None, None):
             remedy = "leave out --view, --stage and --steps, or write an .svg file"

@@ -67,7 +67,8 @@ class State:
 
     Without an `angle`, it is the output of the stage of that `name`. With one, it fills the loads
     of that angle in the stages that it `feeds`, and is made by its `source` or else imported
-    through a gate. Its stores and sources show the letter `faces` to the lane.
+    through a gate. If it bears a stage's name too, that stage only hands it on and has no copies.
+    Its stores and sources show the letter `faces` to the lane.
     """
 
     name: str
@@ -119,7 +120,8 @@ class Block:
 class Factory:
     """Lanes join where they overlap. `gates` are the pieces of lane that open on the border.
 
-    `model` and the `switches` that are on in it name the cost model of the prices and errors.
+    An output takes `exit_cycles` to move to a gate. `model` and the `switches` that are on in it
+    name the cost model of the prices and errors.
     """
 
     p: float
@@ -128,6 +130,7 @@ class Factory:
     target: float | None = None
     width: int
     height: int
+    exit_cycles: int
     states: tuple[State, ...]
     doors: tuple[Doors, ...]
     blocks: tuple[Block, ...]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+from ..ir.expressions import parse_angle
 from .factory import Area, Block, Factory, State
 from .grid import SIDES, Grid, Rect, Side
 from .schedule import Action, Patch, Stage
@@ -26,7 +27,14 @@ class Door(NamedTuple):
 def arrivals(stage: Stage) -> dict[int, Action]:
     """The actions that take a state from outside the stage, by order."""
     actions = (action for step in stage.steps for action in step.actions)
-    return {a.order: a for a in actions if a.kind in ("load", "overrun") and a.order is not None}
+    return {a.order: a for a in actions if a.order is not None and _takes_state(a)}
+
+
+def _takes_state(action: Action) -> bool:
+    """An overrun of a quarter turn or a Pauli needs none."""
+    if action.kind == "overrun":
+        return parse_angle(action.angle or "0").level not in (0, 1, 2)
+    return action.kind == "load"
 
 
 def arriving_patch(stage: Stage, action: Action) -> Patch:

@@ -59,7 +59,8 @@ def format_factory(factory: Factory) -> str:
 
 
 def is_factory_file(path: str | os.PathLike[str]) -> bool:
-    return _MARK.search(read_text(path)) is not None
+    """A pipe can be read only once, so it is left for the reader of schedules."""
+    return os.path.isfile(path) and _MARK.search(read_text(path)) is not None
 
 
 def read_factory(path: str | os.PathLike[str]) -> Factory:

@@ -29,7 +29,7 @@ def state_text(name: str) -> str:
 
 def block_tags(factory: Factory) -> dict[str, str]:
     """Stages are numbered, and the states that have sources are T1, T2 and so on."""
-    tags = {stage.name: str(n) for n, stage in enumerate(factory.schedule.stages, start=1)}
+    tags = {doors.stage: str(n) for n, doors in enumerate(factory.doors, start=1)}
     sourced = [state.name for state in factory.states if state.source is not None]
     return tags | {name: f"T{n}" if sourced[1:] else "T" for n, name in enumerate(sourced, start=1)}
 
@@ -60,7 +60,7 @@ def draw_factory(factory: Factory) -> Svg:
 def _fill(factory: Factory, kind: str, name: str) -> str:
     if kind != "stage":
         return _SOURCE_FILL if kind == "source" else WHITE
-    names = [stage.name for stage in factory.schedule.stages]
+    names = [doors.stage for doors in factory.doors]
     return _STAGE_FILLS[names.index(name) % len(_STAGE_FILLS)]
 
 
@@ -138,7 +138,7 @@ def _swatch(fill: str, tag: str = "", *, radius: float | None = None) -> Drawing
 
 def _legend(factory: Factory, room: float) -> Drawing:
     tags, states = block_tags(factory), {state.name: state for state in factory.states}
-    copies = Counter((block.kind, block.name) for block in factory.blocks)
+    copies: Counter[tuple[str, str]] = Counter((block.kind, block.name) for block in factory.blocks)
     entries = []
     for name, tag in tags.items():
         price = states[name].price if name in states else None

@@ -18,7 +18,7 @@ import numpy as np
 from ...ir.errors import TooLargeError
 from ..factory import MAX_BLOCKS, Area, Block, Factory, State
 from ..grid import SIDES
-from .factory_stages import Opening, stage_openings
+from .factory_stages import Opening, check_handed_on, stage_openings
 from .findings import CheckError, Fault, Finding
 from .report import CheckReport, check
 
@@ -77,23 +77,35 @@ _Designs = dict[tuple[str, str], _Design]
 
 
 def _designs(factory: Factory) -> _Designs:
-    stages, designs = factory.schedule.stages, {}
+    stages = factory.schedule.stages
+    designs: _Designs = {}
     names = [stage.name for stage in stages]
     with _part("factory"):
-        if (found := [doors.stage for doors in factory.doors]) != names:
-            raise Fault("door", f"expected doors for the stages {names}, found {found}")
+        outside = {state.name: state for state in factory.states if state.angle is not None}
+        placed = [name for name in names if name not in outside]
+        if (found := [doors.stage for doors in factory.doors]) != placed or names[-1] in outside:
+            raise Fault("door", f"expected doors for the stages {placed}, found {found}")
+        least = factory.schedule.rules.deform_steps * stages[-1].grid.distance
+        if not least <= factory.exit_cycles <= _LONGEST_SIDE:
+            raise Fault(
+                "duration", f"expected {least} or more exit cycles, found {factory.exit_cycles}"
+            )
         if len({state.name for state in factory.states}) != len(factory.states):
             raise Fault("state", "two states have the same name")
         if not any(b.kind == "stage" and b.name == names[-1] for b in factory.blocks):
             raise Fault("stage", f"there is no copy of '{names[-1]}'")
     for state in factory.states:
         with _part(f"state {state.name}"):
-            if (state.angle is None) != (state.name in names[:-1]):
+            if state.angle is None and state.name not in names[:-1]:
                 raise Fault("state", "expected either an angle or the name of a source stage")
             designs |= _state_designs(state)
     programs = factory.schedule.program.stages
-    for stage, program, doors in zip(stages, programs, factory.doors, strict=True):
+    doors_of = {doors.stage: doors for doors in factory.doors}
+    for stage, program in zip(stages, programs, strict=True):
         with _part(f"stage {stage.name}"):
+            if (doors := doors_of.get(stage.name)) is None:
+                check_handed_on(stage, program, outside[stage.name])
+                continue
             openings = stage_openings(
                 stage, program, doors, factory.states, last=stage is stages[-1]
             )

@@ -47,6 +47,17 @@ def stage_openings(
     ]
 
 
+def check_handed_on(stage: Stage, program: Program, state: State) -> None:
+    """A stage can be left out if all that it does is to load the state that bears its name."""
+    actions = [action for step in stage.steps for action in step.actions]
+    if (
+        stage.cycles
+        or [(action.kind, action.source) for action in actions] != [("load", None)]
+        or list(_states_taken(stage, program, actions[0], [state])) != [state]
+    ):
+        raise Fault("state", f"the stage '{stage.name}' does more than hand this state on")
+
+
 def _entrances(
     stage: Stage, program: Program, doors: Doors, states: Sequence[State]
 ) -> Iterator[Opening]:
@@ -54,7 +65,7 @@ def _entrances(
         action.order: action
         for step in stage.steps
         for action in step.actions
-        if action.kind in ("load", "overrun")
+        if action.kind == "load" or (action.kind == "overrun" and _chain(action))
     }
     listed = [order for order, _ in doors.entrances]
     if len(listed) != len(taking) or set(listed) != set(taking):
@@ -130,7 +141,7 @@ def _opening(
 
 def _made_by(stage: str, states: Sequence[State]) -> State:
     for state in states:
-        if state.name == stage and state.angle is None:
+        if state.name == stage:
             return state
     raise Fault("state", f"no state stands for the output of '{stage}'")
 
@@ -144,17 +155,20 @@ def _states_taken(
             raise Fault("state", f"{message}, and a factory's stores do not keep them so")
         yield _made_by(action.source, states)
         return
-    angles = [parse_angle(action.angle or "0")]
-    if action.kind == "overrun":
-        level = angles[0].level
-        rounds = _LONGEST_CHAIN if level is None else min(level - _T_LEVEL + 1, _LONGEST_CHAIN)
-        angles = [angles[0] * 2**doublings for doublings in range(rounds)]
+    angles = _chain(action) if action.kind == "overrun" else [parse_angle(action.angle or "0")]
     offered = [(s, _folded(_angle(s))) for s in states if s.angle and stage.name in s.feeds]
     for angle in angles:
         fitting = [state for state, folded in offered if folded == _folded(angle)]
         if len(fitting) != 1:
             raise Fault("state", f"expected one state for loads of {angle}, found {len(fitting)}")
         yield fitting[0]
+
+
+def _chain(overrun: Action) -> list[Angle]:
+    """Each wrong sign doubles the angle, down to a T state."""
+    angle = parse_angle(overrun.angle or "0")
+    rounds = _LONGEST_CHAIN if angle.level is None else angle.level - _T_LEVEL + 1
+    return [angle * 2**doublings for doublings in range(min(rounds, _LONGEST_CHAIN))]
 
 
 def _angle(state: State) -> Angle:

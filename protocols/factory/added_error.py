@@ -25,16 +25,19 @@ _CAUSE = "waiting and transport"
 
 
 def output_infidelity(
-    accounts: Accounts, ledgers: Mapping[Kind, Ledger], *, waiting: bool, moving: bool
+    accounts: Accounts, ledgers: Mapping[Kind, Ledger], *, waiting: bool
 ) -> float | None:
-    """Of the worst output, with the mean exposure of each load, stall and output as a fault."""
+    """Of the worst output, with the mean exposure of each load, stall and output as a fault.
+
+    Without `waiting`, only the moves count.
+    """
     budgets: dict[str, Budget] = {}
     for attempt in accounts.attempts:
         stage, rules = attempt.stage, accounts.schedule.rules
         tariff = Tariff(stage, attempt.program, rules, Areas(stage), accounts.noise, accounts.model)
         operations = lowered_operations(stage)
         ledger = ledgers.get(("stage", stage.name), Ledger())
-        faults = list(_faults(attempt, tariff, operations, ledger, waiting, moving))
+        faults = list(_faults(attempt, tariff, operations, ledger, waiting))
         # A budget takes its events in the order given, and passes over those of no action.
         events: dict[int, Event] = {}
         for order, operation in operations.items():
@@ -47,6 +50,15 @@ def output_infidelity(
             budgets,
             partial(accounts.prices.infidelity, stage.name),
         )
+    return _of_worst_output(budget)
+
+
+def planned_infidelity(accounts: Accounts) -> float | None:
+    budget = accounts.attempts[-1].budget
+    return None if budget is None else _of_worst_output(budget)
+
+
+def _of_worst_output(budget: Budget) -> float | None:
     worst = budget.worst_output_infidelity
     return budget.infidelity if worst is None else worst
 
@@ -57,7 +69,6 @@ def _faults(
     operations: Mapping[int, Operation],
     ledger: Ledger,
     waiting: bool,
-    moving: bool,
 ) -> Iterator[tuple[int, Fault]]:
     """Each with the order of the operation that it follows."""
     stage = attempt.stage
@@ -67,8 +78,8 @@ def _faults(
 
     def means(sums: Exposure) -> dict[Letter, float]:
         return {
-            "X": (waiting * sums.waiting_x + moving * sums.moving_x) / max(sums.count, 1),
-            "Z": (waiting * sums.waiting_z + moving * sums.moving_z) / max(sums.count, 1),
+            "X": (waiting * sums.waiting_x + sums.moving_x) / max(sums.count, 1),
+            "Z": (waiting * sums.waiting_z + sums.moving_z) / max(sums.count, 1),
         }
 
     def fault(pauli: Pauli, exposure: float, when: Condition = ALWAYS) -> Fault:

@@ -61,6 +61,7 @@ class Engine:
         self._random = random.Random(seed).random
         self._noise, self._roads = NoiseModel(factory.p), Roads(factory.lanes)
         self._finder = DoorFinder(factory)
+        self._move_steps = factory.schedule.rules.deform_steps
         self._last = factory.schedule.stages[-1]
         self._pools: dict[tuple[str, int, int], Pool] = {}
         self._resting: defaultdict[str, list[Worker]] = defaultdict(list)
@@ -119,7 +120,7 @@ class Engine:
         if key not in self._pools:
             pool = self._pools[key] = Pool(
                 width=width,
-                step_cycles=width if state else self._last.grid.distance,
+                move_cycles=self._move_steps * width if state else self._factory.exit_cycles,
                 timetable=self._roads.timetable(lane),
                 price_qubit_cycles=state.price.qubit_cycles if state and state.price else 0.0,
             )

@@ -1,9 +1,7 @@
-"""A production line: one street, with each maker beside the block that takes most from it."""
+"""A production line: one street, with blocks along both of its sides."""
 
 from __future__ import annotations
 
-from bisect import bisect_right
-from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import accumulate
@@ -14,8 +12,6 @@ from ...layouts.grid import QUBITS_PER_DATA_QUBIT
 from .lots import Kind, Lot
 
 _TURNS: tuple[Literal[0, 1, 2, 3], ...] = (0, 1, 2, 3)
-# States that one output needs, by the state and then by the stage that takes it.
-Flows = Mapping[str, Mapping[str, float]]
 
 
 @dataclass(frozen=True)
@@ -46,9 +42,8 @@ def _lower(area: Area, by: int) -> Area:
     return area._replace(top=area.top + by)
 
 
-def lay_line(copies: Mapping[Kind, int], lots: Mapping[Kind, Lot], flows: Flows) -> Line:
-    """`copies` lists each stage before those that feed it."""
-    row = _in_order(copies, flows)
+def lay_line(row: Sequence[Kind], lots: Mapping[Kind, Lot]) -> Line:
+    """The smallest line found that keeps the blocks in this order from west to east."""
     placed = [lots[kind] for kind in row]
     street = max(lot.street_width for lot in lots.values())
 
@@ -94,31 +89,6 @@ def _parts(lot: Lot, street: int) -> Iterator[Area]:
         yield Area(left + lot.width + 1, top, lane, street - top)
     if "north" in lot.lanes:
         yield Area(0, top, lot.frontage, lane)
-
-
-def _in_order(copies: Mapping[Kind, int], flows: Flows) -> list[Kind]:
-    """The copies of each kind are shared out among its consumers, to their left and right."""
-    row: list[Kind] = []
-    served: list[int] = []
-    for (kind, name), count in copies.items():
-        takers = flows.get(name, {})
-        demand = [
-            (takers[other[1]] + 1e-12) / copies[other]
-            if other[0] == "stage" and other[1] in takers
-            else 0.0
-            for other in row
-        ]
-        if not row:
-            row, served = [(kind, name)] * count, list(range(count))
-            continue
-        marks = list(accumulate(demand))
-        shares = Counter(bisect_right(marks, (n + 0.5) / count * marks[-1]) for n in range(count))
-        for index in sorted(shares, reverse=True):
-            before = (shares[index] + served[index] % 2) // 2
-            after = shares[index] - before
-            row[index : index + 1] = [*[(kind, name)] * before, row[index], *[(kind, name)] * after]
-            served[index : index + 1] = [*[0] * before, served[index] + shares[index], *[0] * after]
-    return row
 
 
 def _deal(lots: Sequence[Lot], south_depth: int) -> list[bool]:

@@ -75,11 +75,21 @@ def fit_lots(
     tries: Mapping[str, float],
     rules: Rules,
     margin: int,
+    depth: int,
 ) -> Fitted:
-    """From the last stage back, so that a maker can show the run that its consumers show."""
+    """Stages keep within `depth` of the street if they can, and are otherwise as shallow as can be.
+
+    The last comes first, so that a maker can show the run that its consumers show.
+    """
     shown: defaultdict[str, Counter[str]] = defaultdict(Counter)
     lots: dict[Kind, Lot] = {}
     doors: list[Doors] = []
+    street = max((max(state.dx, state.dz) for state in states), default=0)
+
+    def rank(option: tuple[float, Lot, Doors, _Votes]) -> tuple[float, ...]:
+        cost, lot = option[:2]
+        return max(lot.street_width, street) + max(lot.depth, depth), cost, lot.depth
+
     for attempt in reversed(attempts):
         name = attempt.stage.name
         fitter = _Fitter(attempt, states, shown, rules, margin)
@@ -87,18 +97,18 @@ def fit_lots(
         if not any(options):
             cause = f"a patch of '{name}' has no straight way between its place and the border"
             raise InputError(cause, "compile it on a floor plan with fewer dead cells")
-        _, lots["stage", name], chosen, votes = min(filter(None, options), key=lambda o: o[0])
+        _, lots["stage", name], chosen, votes = min(filter(None, options), key=rank)
         doors.insert(0, chosen)
-        for (state, letter), count in votes.items():
-            shown[state][letter] += round(1000 * count * tries[name])
+        for (taken, letter), count in votes.items():
+            shown[taken][letter] += round(1000 * count * tries[name])
     faced = tuple(replace(state, faces=_favourite(shown[state.name])) for state in states)
     for state in faced:
-        street = max(state.dx, state.dz)
+        kept = max(state.dx, state.dz)
         if not state.imported:
             width, height = store_size(state)
-            lots["store", state.name] = Lot(width=width, height=height, street_width=street)
+            lots["store", state.name] = Lot(width=width, height=height, street_width=kept)
         if (source := state.source) is not None:
-            lot = Lot(width=source.width, height=source.height, street_width=street)
+            lot = Lot(width=source.width, height=source.height, street_width=kept)
             lots["source", state.name] = lot
     return Fitted(faced, tuple(doors), lots)
 
@@ -129,8 +139,8 @@ class _Fitter:
 
     def option(
         self, quarter_turns: int, lanes: tuple[Side, ...]
-    ) -> tuple[tuple[float, int], Lot, Doors, _Votes] | None:
-        """Its cost is its area times the cycles of an attempt, turns included."""
+    ) -> tuple[float, Lot, Doors, _Votes] | None:
+        """Its cost is its frontage times the cycles of an attempt, turns included."""
         stage, grid = self._stage, self._stage.grid
         sides = [SIDES[(SIDES.index(side) - quarter_turns) % 4] for side in ("south", *lanes)]
         votes: _Votes = Counter()
@@ -151,16 +161,9 @@ class _Fitter:
         )
         turns = sum(self._exit_cost(self._left[qubit], side)[0] for qubit, side in exits)
         turns += sum(n for (s, letter), n in votes.items() if letter != self._usual(s, votes))
-        street = max([lot.street_width, *self._widths.values()])
         cycles = stage.cycles + grid.distance + turns * self._turn_cycles
-        cost = (lot.frontage + 1) * (max(lot.depth, street) + street / 2) * cycles
-        named = tuple(Exit(*way) for way in exits)
-        return (
-            (cost, lot.depth),
-            lot,
-            Doors(stage=stage.name, entrances=entrances, exits=named),
-            votes,
-        )
+        doors = Doors(stage=stage.name, entrances=entrances, exits=tuple(Exit(*w) for w in exits))
+        return (lot.frontage + 1) * cycles, lot, doors, votes
 
     def _usual(self, state: str, votes: _Votes) -> str:
         own = Counter({letter: votes[state, letter] for letter in "XZ"})

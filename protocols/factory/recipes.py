@@ -76,20 +76,23 @@ class Accounts:
     ) -> None:
         self.schedule, self.model, self.noise = schedule, model, NoiseModel(p)
         self.t_states: dict[str, StateCost] = {}
-        self.other_states: dict[str, StateCost] = {}
+        self.other_states: dict[str, dict[str, StateCost]] = {}
         for state in states:
             if state.angle is not None and state.price is not None:
                 cost = StateCost(**vars(state.price))
                 if angle_of(state.angle) == T_ANGLE:
                     self.t_states |= dict.fromkeys(state.feeds, cost)
                 else:
-                    self.other_states[state.angle] = cost
+                    for stage in state.feeds:
+                        self.other_states.setdefault(stage, {})[state.angle] = cost
         self.prices = Prices(schedule, model, self.noise, self.t_states, self.other_states)
         self.attempts = list(attempts(schedule, model, self.noise, self.prices))
+        handed_on = {state.name for state in states if state.angle is not None}
+        self.placed = [attempt for attempt in self.attempts if attempt.stage.name not in handed_on]
 
     def recipes(self, states: Sequence[State]) -> dict[str, Recipe]:
         """By the name of the stage or of the state, for all that is made on the plane."""
-        recipes = {attempt.stage.name: self._recipe(attempt, states) for attempt in self.attempts}
+        recipes = {a.stage.name: self._recipe(a, states) for a in self.placed}
         for state in states:
             if (source := state.source) is not None and state.price is not None:
                 made = source.states * source.acceptance

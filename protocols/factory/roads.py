@@ -95,7 +95,8 @@ class Roads:
 
     def _of_width(self, width: int) -> tuple[nx.Graph[int], dict[int, int]]:
         if width not in self._wide:
-            graph = nx.Graph((a, b) for a, b, w in self._graph.edges(data="width") if w >= width)
+            links = self._graph.edges(data=True)
+            graph = nx.Graph([(a, b) for a, b, link in links if link["width"] >= width])
             parts = enumerate(nx.connected_components(graph))
             self._wide[width] = graph, {lane: part for part, lanes in parts for lane in lanes}
         return self._wide[width]

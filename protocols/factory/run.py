@@ -14,8 +14,8 @@ from ...accounting.count import volume
 from ...accounting.models import SWITCHES, CostModel, cost_model
 from ...ir.errors import InputError, TooLargeError
 from ...layouts.checker.factory_plane import check_factory
-from ...layouts.factory import Factory, Timeline
-from .added_error import output_infidelity
+from ...layouts.factory import Factory, Span, Timeline
+from .added_error import output_infidelity, planned_infidelity
 from .engine import Engine, Ledger
 from .lots import Kind
 from .recipes import Accounts
@@ -89,9 +89,7 @@ def run_factory(factory: Factory, *, states: int = 1000, seed: int = 0, ideal: b
 
     With `ideal`, room is unlimited and transport is free.
     """
-    if not FEWEST_STATES <= states <= MOST_STATES:
-        remedy = f"ask for {FEWEST_STATES} to {MOST_STATES:,}"
-        raise InputError(f"a run cannot measure {states} states", remedy)
+    check_states(states)
     check_factory(factory)
     accounts = Accounts(factory.schedule, factory.states, model_of(factory), factory.p)
     recipes = accounts.recipes(factory.states)
@@ -121,10 +119,10 @@ def run_factory(factory: Factory, *, states: int = 1000, seed: int = 0, ideal: b
         for state in factory.states
         if state.imported and state.price
     )
-    planned, moved, final = (
-        output_infidelity(accounts, {} if ideal else engine.ledgers, waiting=waiting, moving=moving)
-        for waiting, moving in ((False, False), (False, True), (True, True))
-    )
+    planned = moved = final = planned_infidelity(accounts)
+    if not ideal:
+        moved = output_infidelity(accounts, engine.ledgers, waiting=False)
+        final = output_infidelity(accounts, engine.ledgers, waiting=True)
     meets = None if final is None or factory.target is None else final <= factory.target
     return Run(
         model=factory.model,
@@ -156,6 +154,12 @@ def run_factory(factory: Factory, *, states: int = 1000, seed: int = 0, ideal: b
     )
 
 
+def check_states(states: int) -> None:
+    if not FEWEST_STATES <= states <= MOST_STATES:
+        remedy = f"ask for {FEWEST_STATES} to {MOST_STATES:,}"
+        raise InputError(f"a run cannot measure {states} states", remedy)
+
+
 def model_of(factory: Factory) -> CostModel:
     if unknown := sorted(set(factory.switches) - set(SWITCHES)):
         cause = f"the factory's cost model has an unknown switch '{unknown[0]}'"
@@ -169,7 +173,7 @@ def demand_of(accounts: Accounts, factory: Factory) -> dict[str, dict[str, float
     recipes, last = accounts.recipes(factory.states), factory.schedule.stages[-1].name
     demand: dict[str, dict[str, float]] = {state.name: {} for state in factory.states}
     demand[last] = {"": 1.0}
-    for stage in reversed(factory.schedule.stages):
+    for stage in (attempt.stage for attempt in reversed(accounts.placed)):
         recipe = recipes[stage.name]
         tries = sum(demand[stage.name].values()) / recipe.outputs / recipe.acceptance
         for beat in recipe.beats:
@@ -216,7 +220,8 @@ def _watch(engine: Engine, at_once: int, gates: int) -> Timeline:
     """Records a few outputs of each copy, or as many moves as a picture can show."""
     traffic, before = engine.traffic, len(engine.deliveries)
     start, moves = traffic.now, traffic.moves
-    traffic.spans = spans = []
+    spans: list[Span] = []
+    traffic.spans = spans
     engine.advance(before + _TIMELINE_ROUNDS * at_once, moves=moves + _TIMELINE_MOVES * gates)
     end = traffic.now
     # A span is known only when it is over, so those that cross the end come in later.

@@ -5,28 +5,27 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
+from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
 
-from ...accounting.models import SWITCHES, CostModel, cost_model
-from ...accounting.results import Volume
-from ...ir.errors import InputError, PatchplanError, TooLargeError
-from ...layouts.checker.factory_plane import check_factory
-from ...layouts.checker.report import check
+from ...ir.errors import PatchplanError, TooLargeError
 from ...layouts.factory import MAX_BLOCKS, Factory
-from ...layouts.schedule import Schedule
 from .engine import Engine
 from .line import Line, lay_line
-from .lots import Kind, fit_lots
-from .recipes import Accounts
+from .lots import Fitted, Kind, fit_lots
+from .order import Flows, street_order
+from .recipes import Accounts, Recipe
 from .run import demand_of, mean_and_error, uses_of
-from .supplies import list_states
 
-DEFAULT_TRIALS = 40
 _TRIAL_MOVES, _TRIAL_STATES, _WARM_UP_STATES = 12_000, 24, 4
-_FINALISTS, _FINAL_LENGTH = 3, 4
+_FINALISTS, _FINAL_LENGTH = 3, 3
+_SEARCH_MOVES, _FEWEST_TRIALS = 500_000, 10
 _LADDER_STEP, _LADDER_PATIENCE = 1.2, 3
-_MOST_LINE_BLOCKS, _MOST_MARGIN, _MOST_MOVES_PER_STATE = 400, 100, 20_000
+_MOST_LINE_BLOCKS, _MOST_MOVES_PER_STATE = 400, 20_000
+# How far stages may reach from the street, as multiples of the least that holds them all.
+_DEPTHS = (0, 1, 1.5, 2.2)
 
 
 class BudgetError(PatchplanError):
@@ -43,70 +42,38 @@ class BudgetError(PatchplanError):
         )
 
 
-def build_factory(
-    schedule: Schedule,
-    volume: Volume,
-    *,
-    qubits: int | None = None,
-    cycles_per_state: float | None = None,
-    target: float | None = None,
-    margin: int = 0,
-    model: CostModel | None = None,
-    trials: int = DEFAULT_TRIALS,
-    seed: int = 0,
-) -> Factory:
-    """A checked factory for a schedule, with the error rate and the T states of its volume.
-
-    It is the fastest found within `qubits`, or the smallest that keeps to `cycles_per_state`, or
-    with neither the line of fewest qubit-cycles a state. `margin` adds to the distances of lanes
-    and stores. `model` is needed only for a volume under a cost model of your own.
-    """
-    _check_request(qubits, cycles_per_state, target, margin, trials)
-    if volume.p is None:
-        raise InputError("a factory needs an error rate", "count the volume with p")
-    if [stage.name for stage in volume.stages] != [stage.name for stage in schedule.stages]:
-        raise InputError("the volume is of another schedule", "give volume(schedule, p=...)")
-    check(schedule)
-    model = cost_model(model or volume.model)
-    states = list_states(schedule, volume, volume.p, margin)
-    accounts = Accounts(schedule, states, model, volume.p)
-    budget = accounts.attempts[-1].budget
-    if budget and not math.isclose(budget.infidelity or 0, volume.infidelity or 0, rel_tol=1e-6):
-        cause = "the volume's errors are not those of this schedule, p and cost model"
-        raise InputError(cause, "count it with p, not with a noise model of your own")
-    empty = Factory(
-        p=volume.p,
-        model=model.name,
-        switches=tuple(switch for switch in SWITCHES if getattr(model, switch)),
-        target=target,
-        width=0,
-        height=0,
-        states=tuple(states),
-        doors=(),
-        blocks=(),
-        lanes=(),
-        gates=(),
-        schedule=schedule,
-    )
-    factory = _Search(accounts, empty, margin, qubits, cycles_per_state, seed).best(trials)
-    check_factory(factory)
-    return factory
+class Goal(NamedTuple):
+    qubits: int | None
+    cycles_per_state: float | None
+    margin: int
+    trials: int
+    seed: int
 
 
-def _check_request(
-    qubits: int | None, cycles: float | None, target: float | None, margin: int, trials: int
-) -> None:
-    if qubits is not None and cycles is not None:
-        raise InputError("both a qubit budget and a rate are given", "choose one")
-    for name, value in (("the qubit budget", qubits), ("cycles per state", cycles)):
-        if value is not None and not 0 < value < 1e18:
-            raise InputError(f"{name} cannot be {value}", "give a positive number below 1e18")
-    if target is not None and not 0 < target < 1:
-        raise InputError(f"the target cannot be {target}", "give an infidelity such as 1e-12")
-    if not 0 <= margin <= _MOST_MARGIN:
-        raise InputError(f"the margin cannot be {margin}", f"give 0 to {_MOST_MARGIN} data qubits")
-    if trials < 1:
-        raise InputError(f"{trials} trials are too few", "allow 1 or more")
+def best_factory(accounts: Accounts, empty: Factory, goal: Goal) -> Factory:
+    """`empty` has all but its doors and its plane. One trial each chooses the depth of the lots."""
+    recipes, flows = accounts.recipes(empty.states), demand_of(accounts, empty)
+    made = {name: sum(takers.values()) for name, takers in flows.items()}
+    if (moves := sum(made.values())) > _MOST_MOVES_PER_STATE:
+        cause = f"one output takes {moves:.3g} states, which is too many to follow one by one"
+        raise TooLargeError(cause, f"choose a plan that takes under {_MOST_MOVES_PER_STATE:,}")
+    # Even a short trial is long where one output takes thousands of moves.
+    affordable = max(_FEWEST_TRIALS, int(_SEARCH_MOVES / (_TRIAL_STATES * moves)))
+    goal = goal._replace(trials=min(goal.trials, affordable))
+    tries = {name: made[name] / r.outputs / r.acceptance for name, r in recipes.items()}
+    fits: list[Fitted] = []
+    for share in _DEPTHS:
+        lots = fits[0].lots if fits else {}
+        least = max((lot.depth for kind, lot in lots.items() if kind[0] != "source"), default=0)
+        rules, depth = empty.schedule.rules, round(share * least)
+        fitted = fit_lots(accounts.placed, empty.states, tries, rules, goal.margin, depth)
+        fits += [fitted] * (fitted not in fits)
+    searches = [_Search(empty, fitted, recipes, flows, goal) for fitted in fits]
+    searches.sort(key=lambda search: search.least_qubits)
+    if goal.qubits is not None and goal.qubits < searches[0].least_qubits:
+        raise BudgetError(goal.qubits, searches[0].least_qubits)
+    fitting = [s for s in searches if s.least_qubits <= (goal.qubits or math.inf)]
+    return (min(fitting, key=_Search.promise) if goal.trials > len(_DEPTHS) else fitting[0]).best()
 
 
 @dataclass(frozen=True)
@@ -127,40 +94,40 @@ class _Trial:
 class _Search:
     def __init__(
         self,
-        accounts: Accounts,
         empty: Factory,
-        margin: int,
-        qubits: int | None,
-        cycles_per_state: float | None,
-        seed: int,
+        fitted: Fitted,
+        recipes: Mapping[str, Recipe],
+        flows: Flows,
+        goal: Goal,
     ) -> None:
-        self._qubits, self._cycles, self._seed = qubits, cycles_per_state, seed
-        self._recipes, self._flows = accounts.recipes(empty.states), demand_of(accounts, empty)
-        made = {name: sum(takers.values()) for name, takers in self._flows.items()}
-        if (moves := sum(made.values())) > _MOST_MOVES_PER_STATE:
-            cause = f"one output takes {moves:.3g} states, which is too many to follow one by one"
-            raise TooLargeError(cause, f"choose a plan that takes under {_MOST_MOVES_PER_STATE:,}")
-        tries = {n: made[n] / r.outputs / r.acceptance for n, r in self._recipes.items()}
-        fitted = fit_lots(accounts.attempts, empty.states, tries, empty.schedule.rules, margin)
+        self._qubits, self._cycles, _, self._trials, self._seed = goal
+        self._recipes, self._flows, self._lots = recipes, flows, fitted.lots
         self._empty = replace(empty, states=fitted.states, doors=fitted.doors)
-        # Blocks that come later lie nearer to their consumers.
-        self._lots = dict(sorted(fitted.lots.items(), key=lambda lot: lot[0][0] != "stage"))
+        # The cycles for which one output keeps each kind of maker busy.
         self._loads: dict[Kind, float] = {}
         for (kind, name), lot in self._lots.items():
             if kind != "store":
-                recipe = self._recipes[name]
+                recipe = recipes[name]
                 cycles = recipe.closing_cycles + sum(b.lead_cycles + b.cycles for b in recipe.beats)
-                self._loads[kind, name] = tries[name] * cycles + made[name] * lot.street_width
+                cycles += lot.street_width * sum(
+                    need.chance for b in recipe.beats if b.action.kind == "load" for need in b.needs
+                )
+                each = cycles / recipe.acceptance / recipe.outputs + lot.street_width
+                self._loads[kind, name] = each * sum(flows[name].values())
+        self._laid: dict[tuple[int, ...], Line] = {}
         self._tried: dict[tuple[int, ...], _Trial] = {}
+        self.least_qubits = self._lay(dict.fromkeys(self._lots, 1)).qubits(1)
 
-    def best(self, trials: int) -> Factory:
+    def promise(self) -> float:
+        """The qubit-cycles of a line a few rungs up the ladder."""
+        return self._try(list(islice(self._ladder(), 3))[-1]).qubit_cycles
+
+    def best(self) -> Factory:
         """Climb a ladder of balanced lines, vary the best one, and run the last few for longer."""
-        least = self._lay(dict.fromkeys(self._lots, 1)).qubits(1)
-        if self._qubits is not None and self._qubits < least:
-            raise BudgetError(self._qubits, least)
+        trials = self._trials
         cheapest, misses = math.inf, 0
         for copies in self._ladder():
-            if misses >= _LADDER_PATIENCE or len(self._tried) >= max(1, trials // 2):
+            if misses >= _LADDER_PATIENCE or len(self._tried) >= (trials + 1) // 2:
                 break
             cost = self._try(copies).qubit_cycles
             cheapest, misses = min(cheapest, cost), 0 if cost < cheapest else misses + 1
@@ -202,21 +169,27 @@ class _Search:
         return trial.qubit_cycles, 0.0
 
     def _lay(self, copies: Mapping[Kind, int]) -> Line:
-        return lay_line(copies, self._lots, self._flows)
+        if (key := tuple(copies.values())) not in self._laid:
+            self._laid[key] = lay_line(street_order(copies, self._lots, self._flows), self._lots)
+        return self._laid[key]
 
     def _is_open(self, copies: Mapping[Kind, int]) -> bool:
-        return (
-            tuple(copies.values()) not in self._tried
-            and sum(copies.values()) <= max(_MOST_LINE_BLOCKS, len(copies))
-            and self._lay(copies).qubits(1) <= (self._qubits or math.inf)
-        )
+        return tuple(copies.values()) not in self._tried and self._fits(copies)
+
+    def _fits(self, copies: Mapping[Kind, int]) -> bool:
+        if sum(copies.values()) > max(_MOST_LINE_BLOCKS, len(copies)):
+            return False
+        return self._qubits is None or self._lay(copies).qubits(1) <= self._qubits
 
     def _ladder(self) -> Iterator[dict[Kind, int]]:
         """From one of everything, each further copy goes to the slowest kind."""
-        copies, area = dict.fromkeys(self._lots, 1), 0.0
-        while self._is_open(copies):
-            if (qubits := self._lay(copies).qubits(1)) >= area * _LADDER_STEP:
-                area = qubits
+        copies, reached = dict.fromkeys(self._lots, 1), 0
+        while True:
+            frontage = sum(count * self._lots[kind].frontage for kind, count in copies.items())
+            if frontage >= reached * _LADDER_STEP:
+                if not self._fits(copies):
+                    return
+                reached = frontage
                 yield dict(copies)
             copies[max(self._loads, key=lambda kind: self._loads[kind] / copies[kind])] += 1
 
@@ -233,8 +206,9 @@ class _Search:
             yield {**trial.copies, kind: count}
 
     def _try(self, copies: Mapping[Kind, int]) -> _Trial:
-        trial = self._tried[tuple(copies.values())] = self._run(copies, self._seed, 1)
-        return trial
+        if (key := tuple(copies.values())) not in self._tried:
+            self._tried[key] = self._run(copies, self._seed, 1)
+        return self._tried[key]
 
     def _run(self, copies: Mapping[Kind, int], seed: int, length: int) -> _Trial:
         line = self._lay(copies)

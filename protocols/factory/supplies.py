@@ -4,57 +4,85 @@ from __future__ import annotations
 
 from collections import Counter, defaultdict
 
+from ...accounting.noise import NoiseModel
 from ...accounting.results import Volume
 from ...accounting.t_states import StateCost
 from ...ir.errors import InputError
 from ...layouts.factory import Price, State
-from ...layouts.factory_doors import arrivals, arriving_patch
-from ...layouts.schedule import Patch, Schedule
+from ...layouts.factory_doors import arrivals, arriving_patch, final_patches
+from ...layouts.schedule import Patch, Schedule, Stage
 from .recipes import angles_taken
 from .sources import source_for
 
+_EXIT_SHARE_OF_ERROR, _EXIT_LENGTH_STEPS = 0.01, 10
+# A stage's name, an angle and a price. A stage's output has only the first.
+_Key = tuple[str, str | None, StateCost | None]
+
 
 def list_states(schedule: Schedule, volume: Volume, p: float, margin: int) -> list[State]:
-    """Each is as large as the largest port that takes it, and `margin` more."""
+    """Each is as large as the largest port that takes it, and `margin` more.
+
+    A state that only overruns take is imported, since its source would hardly ever run.
+    """
     _refuse_unsupported(schedule)
     prices = {(load.stage, load.angle): load.price for load in volume.loads}
-    made: defaultdict[str, list[Patch]] = defaultdict(list)
-    bought: defaultdict[tuple[str, StateCost | None], list[tuple[str, Patch]]] = defaultdict(list)
+    ports: defaultdict[_Key, list[Patch]] = defaultdict(list)
+    feeds: defaultdict[_Key, dict[str, None]] = defaultdict(dict)
+    made: dict[str, _Key] = {}
+    loaded: set[_Key] = set()
     for stage in schedule.stages:
+        made[stage.name] = stage.name, None, None
         for action in arrivals(stage).values():
-            patch = arriving_patch(stage, action)
-            if action.source is not None:
-                made[action.source].append(patch)
-            for angle in angles_taken(action):
-                bought[angle, prices.get((stage.name, angle))].append((stage.name, patch))
+            keys: list[_Key] = [("", a, prices.get((stage.name, a))) for a in angles_taken(action)]
+            if keys and _only_hands_on(stage) and stage is not schedule.stages[-1]:
+                made[stage.name] = stage.name, *keys[0][1:]
+                feeds[made[stage.name]][stage.name] = None
+                continue
+            for key in keys:
+                feeds[key][stage.name] = None
+            for key in [made[action.source]] if action.source else keys:
+                ports[key].append(arriving_patch(stage, action))
+                if action.kind == "load":
+                    loaded.add(key)
     states = []
-    for name, ports in made.items():
-        dx, dz = _size(ports, margin)
-        states.append(State(name=name, dx=dx, dz=dz, faces="Z"))
-    qualities: Counter[str] = Counter()
-    for (angle, cost), takers in bought.items():
-        qualities[angle] += 1
-        dx, dz = _size([patch for _, patch in takers], margin)
-        price = cost and Price(
-            name=cost.name, infidelity=cost.infidelity, qubit_cycles=cost.qubit_cycles
-        )
+    qualities: Counter[str | None] = Counter()
+    for key, patches in ports.items():
+        name, angle, cost = key
+        qualities[angle] += not name
         states.append(
             State(
-                name=f"|{angle}>" + (f" {qualities[angle]}" if qualities[angle] > 1 else ""),
-                dx=dx,
-                dz=dz,
+                name=name or f"|{angle}>" + f" no. {qualities[angle]}" * (qualities[angle] > 1),
+                dx=max(patch.dx for patch in patches) + margin,
+                dz=max(patch.dz for patch in patches) + margin,
                 faces="Z",
                 angle=angle,
-                feeds=tuple(dict.fromkeys(stage for stage, _ in takers)),
-                price=price,
-                source=source_for(cost, p) if cost else None,
+                feeds=tuple(feeds[key]),
+                price=_price(cost) if cost else None,
+                source=source_for(cost, p) if cost and key in loaded else None,
             )
         )
     return states
 
 
-def _size(ports: list[Patch], margin: int) -> tuple[int, int]:
-    return max(port.dx for port in ports) + margin, max(port.dz for port in ports) + margin
+def exit_cycles(schedule: Schedule, volume: Volume, noise: NoiseModel) -> int:
+    """A step of the last stage, or longer if chains of faults along time would spoil the output.
+
+    A fused output is long in one direction, and a move must last to match.
+    """
+    stage = schedule.stages[-1]
+    sides = [side for patch in final_patches(stage).values() for side in (patch.dx, patch.dz)]
+    step, allowed = stage.grid.distance, _EXIT_SHARE_OF_ERROR * (volume.infidelity or 0.0)
+    area = _EXIT_LENGTH_STEPS * step * min(sides)
+    enough = (c for c in range(step, max(sides)) if noise.misread(area, c) <= allowed)
+    return schedule.rules.deform_steps * next(enough, max(step, *sides))
+
+
+def _only_hands_on(stage: Stage) -> bool:
+    return not stage.cycles and sum(len(step.actions) for step in stage.steps) == 1
+
+
+def _price(cost: StateCost) -> Price:
+    return Price(name=cost.name, infidelity=cost.infidelity, qubit_cycles=cost.qubit_cycles)
 
 
 def _refuse_unsupported(schedule: Schedule) -> None:

@@ -91,7 +91,7 @@ class Pool:
     """
 
     width: int
-    step_cycles: int
+    move_cycles: int
     timetable: Timetable
     price_qubit_cycles: float = 0.0
     gates: list[Place] = field(default_factory=list)
@@ -194,24 +194,29 @@ class Traffic:
                 self.wake(taker, taker.ready_cycle)
 
     def _move(self, origin: Place, end: Place) -> Move:
-        """The lane's errors are those of a merge's region, and are charged as X and as Z."""
+        """A patch that moves by its X run has X errors across the lane, and Z errors from chains
+        along time; and the other way round. A turn takes two squares of lane."""
         if self._free:
             return Move(0, 0, 0, 0, 0.0, 0.0)
-        pool, start, stop = origin.pool, origin.door, end.door
+        pool, start, stop, noise = origin.pool, origin.door, end.door, self._noise
         way = self._roads.way(start.mouth, origin.lane, stop.mouth, end.lane, pool.width)
-        cycles = self._rules.deform_steps * pool.step_cycles
+        runs, width = start.letters & stop.letters, way.narrowest
+        cycles = pool.move_cycles
         # The last part of a turn is a move, which serves to carry the patch.
-        turning = (self._rules.turn_steps - 1) * start.letters.isdisjoint(stop.letters)
-        turning *= pool.step_cycles
-        width = way.narrowest
-        lane = self._noise.z_error(width, width) / width * (cycles * way.length)
-        lane += self._noise.z_error(width, width) * 2 * turning
-        exposure_x = exposure_z = lane
-        for place, held in ((origin, cycles + turning), (end, cycles * (end.role == "store"))):
+        turning = 0 if runs else (self._rules.turn_steps - 1) * pool.width
+        square = noise.z_error(width, width)
+        across = cycles * square * way.length / width
+        along_time = noise.misread(way.length * width, cycles)
+        by_x = "X" in (runs or stop.letters)
+        exposure_x, exposure_z = (across, along_time) if by_x else (along_time, across)
+        exposure_x += 2 * turning * square
+        exposure_z += 2 * turning * square
+        leaving = (cycles + turning) * (origin.role != "gate")
+        for place, held in ((origin, leaving), (end, cycles * (end.role == "store"))):
             # The schedule pays for a port's own patch. The way through a stage is as wide as it.
-            held += cycles * place.door.setback // min(place.door.dx, place.door.dz)
-            exposure_x += held * place.rate_x
-            exposure_z += held * place.rate_z
+            area = held + cycles * place.door.setback / min(place.door.dx, place.door.dz)
+            exposure_x += area * place.rate_x
+            exposure_z += area * place.rate_z
         move = Move(turning, way.turning_stretch, cycles, way.stretch, exposure_x, exposure_z)
         origin.moves[end] = move
         return move

@@ -1,0 +1,70 @@
+"""`patchplan factory`, and `check` and `render` on its file."""
+
+import json
+
+import pytest
+from factories import factory_of, schedule_of
+from patchplan.cli.main import main
+from patchplan.layouts.factory_file import format_factory
+from patchplan.layouts.schedule_file import format_schedule
+
+
+@pytest.fixture
+def run(capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "schedule.json").write_text(format_schedule(schedule_of("mlti")))
+    (tmp_path / "given.json").write_text(format_factory(factory_of("mlti")))
+
+    def command(words):
+        with pytest.raises(SystemExit) as ending:
+            main(words.split())
+        return ending.value.code, "".join(capsys.readouterr())
+
+    return command
+
+
+def test_a_schedule_is_placed_run_checked_and_drawn(run, tmp_path):
+    status, text = run("factory schedule.json --p 5e-4 --trials 1 --states 40 -o out")
+    assert status == 0 and "times the expected volume" in text and "fusion2" in text
+    status, text = run("factory out/factory.json --states 40 --json")
+    assert json.loads(text) == json.loads((tmp_path / "out/run.json").read_text())
+    assert "every door has its routes" in run("check out/factory.json")[1]
+    assert run("render out/factory.json -o again.svg")[0] == 0
+    assert (tmp_path / "again.svg").read_text() == (tmp_path / "out/factory.svg").read_text()
+    assert "timeline" in (tmp_path / "out/timeline.svg").read_text()
+    assert "unlimited room" in run("factory out/factory.json --states 40 --ideal")[1]
+
+
+def test_a_plan_is_placed_with_its_target(run):
+    words = "factory --level 20 --p 5e-4 --target 1e-12 --method mlti --trials 1 --json"
+    figures = json.loads(run(words)[1])
+    assert figures["planned_infidelity"] <= figures["target"] == 1e-12
+    assert figures["qubit_cycles"] == pytest.approx(figures["qubits"] * figures["cycles_per_state"])
+
+
+def test_a_small_budget_and_a_damaged_file_exit_with_1(run, tmp_path):
+    status, text = run("factory schedule.json --p 5e-4 --qubits 500")
+    assert status == 1 and f"{factory_of('mlti').qubits:,}" in text
+    data = json.loads((tmp_path / "given.json").read_text())
+    (tmp_path / "given.json").write_text(json.dumps(data | {"gates": []}))
+    for command in ("check given.json", "factory given.json", "render given.json -o a.svg"):
+        status, text = run(command)
+        assert status == 1 and "gate" in text
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        "factory",
+        "factory --level 8 --p 5e-4",
+        "factory schedule.json",
+        "factory schedule.json --p 5e-4 --level 8",
+        "factory given.json --qubits 90000",
+        "factory given.json --states 1",
+        "factory missing.json",
+        "render given.json -o a.html",
+    ],
+)
+def test_bad_input_exits_with_2_and_a_remedy(run, words):
+    status, text = run(words)
+    assert status == 2 and "remedy" in text
