@@ -129,7 +129,7 @@ def search_stage(
 
 def _on_tiles(lowered: Lowered, rules: Rules, search: Search, plan: FloorPlan) -> Stage | None:
     workload = find_workload(lowered)
-    return workload and TiledSearch(workload, rules, search).run(plan)
+    return TiledSearch(workload, rules, search).run(plan) if workload else None
 
 
 def _is_block(request: Request) -> bool:

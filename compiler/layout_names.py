@@ -8,7 +8,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from importlib import resources
 
-from ..ir.errors import InputError, suggest
+from ..ir.errors import InputError, TooLargeError, suggest
 from ..ir.files import read_text
 from ..layouts.floor_plan import FloorPlan
 from ..layouts.floor_plan_text import parse_floor_plan, parse_stage_plans
@@ -19,6 +19,7 @@ from .tiled import BLOCKS, Request
 
 Layout = str | os.PathLike[str] | FloorPlan
 Wish = Request | FloorPlan
+MAX_PORTS = 1_000
 _BUILT_IN = ("auto", *FAMILIES, *BLOCKS)
 _OPTION = re.compile(r"\s*(ports|period)\s*=\s*([0-9]{1,9})\s*")
 
@@ -38,6 +39,10 @@ def parse_request(layout: Layout) -> Request | None:
     if "ports" in options and name in FAMILIES:
         remedy = f"leave it out, or choose from auto, {', '.join(BLOCKS)}"
         raise InputError(f"layout '{name}' has a fixed number of ports", remedy)
+    if options.get("ports", 0) > MAX_PORTS:
+        raise TooLargeError(
+            f"a layout cannot have {options['ports']:,} ports", f"use up to {MAX_PORTS:,}"
+        )
     check_period(options.get("period", 1))
     return Request(name=name, ports=options.get("ports"), period_steps=options.get("period", 1))
 

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
+from ..ir.collector import rare_collections
 from ..ir.errors import InputError
 from ..layouts.schedule import Schedule, Stage
 from .captions import footprint, supply
 from .legend import layout_legend
 from .notation import ranges
+from .overview import draw_overview
 from .panel import Panels
 from .reading import choose_stages
 from .svg import MUTED, Drawing, Svg, flow, heading, paragraph
@@ -19,13 +21,14 @@ _GAP_PX = 10
 _MOST_STEPS, _FEWEST_STEPS, _MOST_CELLS = 40, 4, 6_000
 
 
+@rare_collections()
 def draw_layout(
     schedule: Schedule, *, stage: str | None = None, steps: Iterable[int] | None = None
 ) -> Svg:
     """The sheet of every stage, or of the one named.
 
     `steps` are the numbers of the steps to draw, in each stage that has them. By default a long
-    stage shows its first steps, and the sheet says which it leaves out.
+    stage shows an overview and its first steps, and the sheet says which it leaves out.
     """
     stages = choose_stages(schedule.stages, stage)
     wanted = None if steps is None else _wanted(steps, stages)
@@ -47,6 +50,8 @@ def draw_layout(
     for one, numbers, parts, abridged in drawn:
         section = Drawing(role="stage")
         section.append(heading(one.name, f"{footprint(one)} {supply(schedule, one)}", room))
+        if len(numbers) < len(_all_steps(one)) > _MOST_STEPS + 1:
+            section.append(draw_overview(one, numbers, room), gap=10)
         section.append(flow(parts, room, gap_x=_GAP_PX, gap_y=16), gap=10)
         if left_out := sorted(set(_all_steps(one)) - set(numbers)):
             note = f"Not drawn: step{'s' * (len(left_out) > 1)} {ranges(left_out)}."

@@ -24,7 +24,7 @@ from .patterns import Demand, Pattern, compact_block, draw, intermediate_block, 
 from .record import record
 from .seating import Affinity, facing, plan_of, seat, suits
 from .timetable import Timetable, urgencies
-from .workload import Unit, Workload
+from .workload import BOTH_EDGES, Unit, Workload
 
 ONE_EDGE_BLOCKS = ("compact", "intermediate")
 BLOCKS = (*ONE_EDGE_BLOCKS, "fast", "grid")
@@ -51,7 +51,7 @@ class Request:
 
 @dataclass(frozen=True)
 class _Trial:
-    volume: int
+    cost: int
     timetable: Timetable
     urgency: list[float]
 
@@ -153,8 +153,9 @@ class TiledSearch:
             for style in self._other_styles(spots):
                 self._try_spot_counts(request, style, least=spots)
         self._climb(self._reseated)
-        best = self._best
-        return best and self._on_plan(best.timetable.floor.with_homes(self._workload.seat_of))
+        if self._best is None:
+            return None
+        return self._on_plan(self._best.timetable.floor.with_homes(self._workload.seat_of))
 
     def _other_styles(self, spots: int) -> Iterator[str]:
         workload = self._workload
@@ -162,7 +163,7 @@ class TiledSearch:
             yield "blocks"
             yield "grid"
         seats = range(workload.seats)
-        if any(workload.edges_of(at) == 3 and not workload.takes_y(at) for at in seats):
+        if any(workload.edges_of(at) == BOTH_EDGES and not workload.takes_y(at) for at in seats):
             yield "turning"
 
     def _spot_counts(self, request: Request, style: str) -> Iterator[int]:
@@ -180,28 +181,28 @@ class TiledSearch:
 
     def _try_spot_counts(self, request: Request, style: str, least: int = 0) -> int:
         """Add spots for as long as that pays, then try other shapes. Returns the best count."""
-        volumes: dict[int, int] = {}
+        costs: dict[int, int] = {}
         failures = 0
         for spots in self._spot_counts(request, style):
             if spots < least:
                 continue
-            volume = self._try_style(request, style, spots, 0, False)
-            improves = volume is not None and volume < min(volumes.values(), default=volume + 1)
+            cost = self._try_style(request, style, spots, 0, False)
+            improves = cost is not None and cost < min(costs.values(), default=cost + 1)
             failures = 0 if improves else failures + 1
-            if volume is not None:
-                volumes[spots] = volume
-            if failures > self._is_whole or (least and not self._is_close(volume)):
+            if cost is not None:
+                costs[spots] = cost
+            if failures > self._is_whole or (least and not self._is_close(cost)):
                 break
-        ranked = sorted(volumes, key=volumes.__getitem__)
+        ranked = sorted(costs, key=costs.__getitem__)
         for spots in ranked[:2]:
             for shape in range(_SHAPES_TRIED):
                 for in_the_plane in (False, True):
-                    if self._is_whole and self._is_close(volumes[spots]) and self._work_left > 0:
+                    if self._is_whole and self._is_close(costs[spots]) and self._work_left > 0:
                         self._try_style(request, style, spots, shape, in_the_plane)
         return ranked[0] if ranked else least
 
-    def _is_close(self, volume: int | None) -> bool:
-        return volume is not None and self._best is not None and 4 * volume < 5 * self._best.volume
+    def _is_close(self, cost: int | None) -> bool:
+        return cost is not None and self._best is not None and 4 * cost < 5 * self._best.cost
 
     def _demand(self, request: Request, style: str, spots: int) -> Demand:
         workload = self._workload
@@ -241,25 +242,26 @@ class TiledSearch:
 
     def _try_plan(self, plan: FloorPlan, in_the_plane: bool) -> int | None:
         fitted = confined(plan, self._search)
-        floor = fitted and seat(self._workload, fitted, self._affinity, in_the_plane=in_the_plane)
+        if fitted is None:
+            return None
+        floor = seat(self._workload, fitted, self._affinity, in_the_plane=in_the_plane)
         return None if floor is None else self._try(floor, self._urgency)
 
     def _try(self, floor: Floor, urgency: list[float]) -> int | None:
         timetable = Timetable(self._workload, floor, self._rules)
         self._work_left -= _WORK_TO_SET_UP
         with suppress(NoRoomError):
-            volume = self._cost(floor.tiles, timetable.run(self._units, urgency, self._first).steps)
+            cost = self._cost(floor, timetable.run(self._units, urgency, self._first).steps)
             self._work_left -= timetable.work
-            if self._best is None or volume <= self._best.volume:
-                self._best = _Trial(volume, timetable, urgency)
-            return volume
+            if self._best is None or cost <= self._best.cost:
+                self._best = _Trial(cost, timetable, urgency)
+            return cost
         return None
 
-    def _cost(self, tiles: int, steps: int) -> int:
-        """Volume, which for another objective only breaks ties."""
-        return {"volume": 0, "tiles": tiles, "steps": steps}[
-            self._search.objective
-        ] << 64 | tiles * steps
+    def _cost(self, floor: Floor, steps: int) -> int:
+        """The objective, then volume, then ports, as one number."""
+        first = {"volume": 0, "tiles": floor.tiles, "steps": steps}[self._search.objective]
+        return first << 96 | floor.tiles * steps << 16 | len(floor.plan.grid.ports)
 
     def _climb(self, change: Callable[[_Trial, random.Random], tuple[Floor, list[float]]]) -> None:
         pick = random.Random(self._search.seed)

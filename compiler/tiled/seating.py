@@ -26,7 +26,7 @@ class Affinity:
 
     def __init__(self, workload: Workload) -> None:
         masks = [job.edges for unit in workload.units for job in unit.jobs if job.is_timed]
-        x_edges = (4**workload.seats - 1) // 3
+        x_edges = workload.x_edges
         pulls: Counter[tuple[int, int]] = Counter()
         for edges in masks[:: 1 + len(masks) // _MERGES_SAMPLED]:
             touched = (edges | edges >> 1) & x_edges

@@ -75,7 +75,7 @@ class Timetable:
         self._hidden = sum(
             1 << at for at, contact in enumerate(self._contacts) if not contact.docks
         )
-        self._x_edges = (4**workload.seats - 1) // 3
+        self._x_edges = workload.x_edges
         # A seat that may have to turn is used in the order of scheduling, until `_last_use`.
         self._turning = self._seats_of(self._hidden & workload.edges)
         self._last_use = [0] * workload.seats
@@ -233,7 +233,7 @@ class Timetable:
         while True:
             if not seats & self._busy_seats[step]:
                 choices = [(visitors.vacant(t, n, step - 1), edges) for n, edges, t in arriving]
-                if all([poses for poses, _ in choices]):
+                if all(poses for poses, _ in choices):
                     found = self._route(job, choices, self._lanes.cells & ~self._busy_cells[step])
                     if found is not None:
                         break

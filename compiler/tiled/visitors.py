@@ -77,9 +77,13 @@ class Visitors:
         return poses
 
     def has_port_for(self, step: int) -> bool:
-        """Whether a state could be loaded in time for a merge in that step."""
+        """Whether a state could be loaded in time for a merge in that step.
+
+        With no port at all it is no use to wait, so the merge is let through to say so.
+        """
         vacated, next_state = self._vacated, self._next_state
-        return any([vacated[at] < step - 1 and next_state[at] < step for at in self._ports])
+        free = (vacated[at] < step - 1 and next_state[at] < step for at in self._ports)
+        return any(free) or not self._ports
 
     def soonest(self, task: Task, name: str | None) -> tuple[int, Pose]:
         def time(pose: Pose) -> int:

@@ -35,6 +35,8 @@ _VISIT_OPERATIONS = 6
 # Two neighbouring groups of commuting units are joined pair by pair, so groups are kept small.
 _GROUP_UNITS = 24
 _BARRIER = "*"
+_UNSUPPORTED = (Fuse, Inject, Resize)
+_PRODUCTS = (Measure, Rotate, Correct)
 
 
 @dataclass(slots=True)
@@ -56,7 +58,7 @@ class Unit:
     jobs: list[Job]
     needs: tuple[int, ...] = ()
     merges: int = 0
-    # Of a unit whose first task in place is a merge: that job, and whether a state is loaded for it.
+    # Its first task on patches in place, if a merge, and whether a state is loaded for it.
     opening: Job | None = None
     opens_with_load: bool = False
 
@@ -76,6 +78,11 @@ class Workload:
     most_with_both_edges: int = 0
     loads: int = 0
     visits: int = 0
+
+    @property
+    def x_edges(self) -> int:
+        """The X edge of every seat."""
+        return ((1 << 2 * self.seats) - 1) // 3
 
     def edges_of(self, seat: int) -> int:
         return self.edges >> 2 * seat & BOTH_EDGES
@@ -122,9 +129,6 @@ def find_workload(lowered: Lowered) -> Workload | None:
     return workload
 
 
-_UNSUPPORTED = (Fuse, Inject, Resize)
-
-
 def _share_seats(events: list[tuple[str, bool]]) -> dict[str, int]:
     """A qubit that is gone for good leaves its seat to the next."""
     left = Counter(qubit for qubit, _ in events)
@@ -148,7 +152,7 @@ class _Builder:
         self._masks: dict[tuple[str, str], int] = {}
         for qubit in workload.seat_of:
             self._reset_edges(qubit)
-        self._x_edges = (4**workload.seats - 1) // 3
+        self._x_edges = workload.x_edges
         self._visiting: dict[str, None] = {}
         self._writer: dict[str, int] = {}
         self._letter = [_BARRIER] * workload.seats
@@ -162,7 +166,7 @@ class _Builder:
             number, unit = len(workload.units), Unit([])
             letters: dict[str, str] = {}
             needs: set[int] = set()
-            crowds = []
+            crowds: list[tuple[str, ...]] = []
             while at < len(tasks) and (
                 not unit.jobs or self._visiting or (crowds and self._concludes(tasks[at], number))
             ):
@@ -262,6 +266,3 @@ class _Builder:
                 earlier += group
                 before[seat], groups[seat], current[seat] = group, [number], letter
         needs.update(earlier)
-
-
-_PRODUCTS = (Measure, Rotate, Correct)
