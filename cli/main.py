@@ -8,8 +8,11 @@ from collections.abc import Sequence
 import typer
 
 from . import (
+    bill_command,
     compile_command,
     export_command,
+    factory_command,
+    figures_command,
     plan_command,
     program_commands,
     sample_command,
@@ -38,6 +41,9 @@ app.command()(sample_command.injection)
 app.command()(program_commands.simulate)
 app.command()(program_commands.faults)
 app.command()(plan_command.plan)
+app.command()(factory_command.factory)
+app.command()(bill_command.bill)
+app.command()(figures_command.figures)
 
 
 def main(arguments: Sequence[str] | None = None) -> None:

@@ -30,19 +30,17 @@ def tracked(items: Sequence[_Item], description: str) -> Iterable[_Item]:
 def print_plan(console: Console, plan: Plan) -> None:
     label = f"{plan.model}, p = {plan.p:g}"
     rows: _Rows = [
-        [each.method, _backing(each), each.qubit_cycles, each.infidelity]
+        [each.method, each.origin, each.qubit_cycles, each.infidelity]
         for each in (plan, *plan.runners_up)
     ]
     title = f"One state |{plan.angle}> of infidelity {plan.target:g} or less ({label})"
     print_table(console, title, ["method", "from", "qubit-cycles", "infidelity"], rows, texts=2)
     if plan.volume is not None:
         _print_stages(console, plan, label)
-    words = [f"{key}={_text(value)}" for key, value in plan.parameters.items()]
-    if plan.protocol:
-        print(f"Parameters ({plan.protocol}): {' '.join(words)}")
-    elif words:
+    if plan.parameters:
+        of = f" ({plan.protocol})" if plan.protocol else ""
         states = (f", each {state.name}" for state in plan.t_states.values() if not plan.volume)
-        _print_line(console, f"Parameters: {' '.join(words)}{''.join(states)}")
+        _print_line(console, f"Parameters{of}: {plan.parameter_text}{''.join(states)}")
     total = f"{plan.qubit_cycles:,.0f} expected qubit-cycles, infidelity {plan.infidelity:.4g}"
     _print_line(console, f"Plan ({label}): {plan.method}, {total}", "bold")
     for note in _notes(plan):
@@ -51,7 +49,7 @@ def print_plan(console: Console, plan: Plan) -> None:
 
 def print_gate(console: Console, gate: Gate) -> None:
     rows: _Rows = [
-        [str(state.angle), state.method, _backing(state), chance, chance * state.qubit_cycles]
+        [str(state.angle), state.method, state.origin, chance, chance * state.qubit_cycles]
         for chance, state in gate.rounds
     ]
     console.print()
@@ -90,16 +88,6 @@ def _notes(plan: Plan) -> Iterable[str]:
     for other in plan.runners_up:
         yield from (f"{other.method}: {note}" for note in other.notes)
     yield from (f"No plan by {method}: {reason}." for method, reason in plan.unreached.items())
-
-
-def _backing(plan: Plan) -> str:
-    if plan.schedule is None:
-        return "formula"
-    return "checked schedule, pivots by formula" if plan.other_states else "checked schedule"
-
-
-def _text(value: int | str | tuple[int, ...]) -> str:
-    return ",".join(map(str, value)) if isinstance(value, tuple) else str(value)
 
 
 def _print_line(console: Console, text: str, style: str = "") -> None:

@@ -14,7 +14,7 @@ from . import stages
 from .formulas import T_RADIANS, x_harm
 from .fronts import Entry, Table, TUse
 from .setting import MAX_DISTANCE, Numbers, Setting
-from .tree import Branch, Need
+from .tree import Branch, Limits, Need
 from .weights import (
     Fusion,
     Injections,
@@ -40,8 +40,7 @@ class Chained:
     """A pump has the size of the fusion that it feeds, so it goes in that level's table."""
 
     chained = True
-    width = 25
-    fronts = 12
+    limits = Limits(paths_per_depth=25, paths_solved=15, points=120, pairs=4_000_000)
 
     def __init__(self, setting: Setting) -> None:
         self.setting = setting
@@ -67,7 +66,7 @@ class Chained:
         for _ in range(setting.ranges.levels):
             if error >= inputs * setting.group_error:
                 break
-            distance = min(np.searchsorted(self._minus_patch_errors, -error / inputs), MAX_DISTANCE)
+            distance = int(np.searchsorted(self._minus_patch_errors, -error / inputs))
             state = np.searchsorted(-setting.t_infidelities[:-1], -error)
             volume += inputs * (setting.t_volumes[state] + _PATCH_STEPS_PER_INPUT * 2 * distance**3)
             error, inputs = error * _TYPICAL_SUPPRESSION, _TYPICAL_INPUTS

@@ -39,6 +39,7 @@ _TILES, _STEPS, _T_STATES = 16, 20, 8
 _MEMORY_FAULTS = {False: (2.4, 100.0), True: (4.7, 170.0)}
 # Fronts keep the cheapest state in each band of errors, and none much better than the target.
 _BAND_RATIO, _FINEST_SHARE = 1.4, 0.02
+_TINY = 1e-320
 _NOTES = (
     "Distillation pays for its inputs here under every model; the paper's own formula leaves them "
     "out. Its raw inputs are free, and have the error of one physical rotation.",
@@ -194,9 +195,14 @@ class _Ladder:
 
     def _front(self, volume: Numbers, error: Numbers) -> list[tuple[int, int]]:
         """Rows and columns. A band ends at the target, so the cheapest that meets it is kept."""
-        share = np.maximum(error / self._setting.target, _FINEST_SHARE).ravel()
-        kept = undominated(volume.ravel(), np.ceil(np.log(share) / math.log(_BAND_RATIO)))
-        return [divmod(int(at), volume.shape[1]) for at in kept if share[at] < math.inf]
+        target = self._setting.target
+        at = np.flatnonzero(error < 1)
+        logs = np.maximum(
+            np.log(error.flat[at] + _TINY) - math.log(target), math.log(_FINEST_SHARE)
+        )
+        bands = np.ceil(logs / math.log(_BAND_RATIO))
+        kept = at[undominated(volume.flat[at], bands - bands.min(initial=0))]
+        return [divmod(int(index), volume.shape[1]) for index in kept]
 
 
 def _column(points: Sequence[Chain | Supply | Distilled], field: int) -> Numbers:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from ...accounting import StateCost
 from ...accounting.noise import flip_probability
-from ...accounting.states import NoisyState, fuse, inject, input_angle
+from ...accounting.states import NoisyState, fuse, input_angle
 from ..mlti import T_ANGLE
 from ..mlti_chain import GROUP_NAMES, pumped_angle, t_groups
 from . import stages
@@ -57,7 +57,7 @@ def price(design: Design, radians: float, setting: Setting) -> Price:
 def _injected(setting: Setting, level: LevelDesign, beta: float, *, alone: bool) -> _Made:
     k, size = level.k, (level.dx, level.dz)
     stage = stages.injection(setting, k, level.dx)
-    state, acceptance = inject(input_angle(beta, k), k, group_error=setting.group_error)
+    state, acceptance = setting.inject(input_angle(beta, k), k)
     acceptance *= setting.noise.injection_pass_rate(level.dx, k)
     made = _Made(state, stage.volume / acceptance, size, real=k % 2 == 0)
     made = made.exposed(Memory(stage.x, stage.z))

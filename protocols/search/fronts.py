@@ -17,6 +17,7 @@ from .stages import Sides, arrival
 
 # Errors that differ by less than this share of the target count as equal.
 RESOLUTION = 1e-3
+_POINTS_PER_SIZE = 4
 
 
 class Entry(NamedTuple):
@@ -81,29 +82,34 @@ class Pick(NamedTuple):
     t_states: list[StateCost]
 
 
+class Limit(NamedTuple):
+    """The most error and volume, a `toll` on error in qubit-cycles, and the most sizes a level."""
+
+    budget: float
+    ceiling: float
+    toll: float
+    points: int
+
+
 class Fronts:
-    """The front of all patch sizes and that of all T states, below a `ceiling` on the volume.
+    """The front of all patch sizes and that of all T states.
 
     A point is dropped if even the best of the other parts could not keep it below the ceiling,
-    with or without a `toll` on error. `is_cut` says whether any was.
+    with or without the toll; `is_cut` says whether any was. If too many are left, those with the
+    least volume and toll are kept, and `is_thinned` is set.
     """
 
     def __init__(
-        self,
-        setting: Setting,
-        tables: Sequence[Table],
-        uses: Sequence[TUse],
-        *,
-        budget: float,
-        ceiling: float,
-        toll: float,
+        self, setting: Setting, tables: Sequence[Table], uses: Sequence[TUse], limit: Limit
     ) -> None:
+        budget, ceiling, toll, self._points = limit
         self._setting, self._tables, self._budget = setting, tables, budget
         self._tolls = tolls = np.array([0.0, toll])
         of_sizes = [table.least_tolled(budget, tolls) for table in tables]
         of_states = [use.least_tolled(setting, budget, tolls) for use in uses]
         self._slack = ceiling + tolls * budget - sum(of_sizes) - sum(of_states)
-        self.is_cut = False
+        self.is_cut = self.is_thinned = False
+        self.pairs_tried = 0
         self._sizes, self._t_states = self._size_front(of_sizes), self._t_front(uses, of_states)
 
     def cheapest(self, budget: float) -> Pick | None:
@@ -128,7 +134,13 @@ class Fronts:
         """What a level costs depends on the size that it is given, so each size has a front."""
         model, front = self._setting.model, _origin()
         coupled = model.loading or model.deformation
-        useful = [self._useful(*pair) for pair in zip(self._tables, least, strict=True)]
+        useful: list[Numbers] = []
+        largest_above = [(0, 0)]
+        for table, floor in zip(self._tables[::-1], least[::-1], strict=True):
+            useful.insert(0, self._useful(table, floor, largest_above[0]))
+            sides = table.entry.size if coupled and table.entry else (0, 0)
+            dx, dz = (int(_at(table, side, useful[0]).max(initial=0)) for side in sides)
+            largest_above.insert(0, (dx, dz))
         given: Sides = (0, 0)
         for number, (table, picks) in enumerate(zip(self._tables, useful, strict=True)):
             volume, error = _at(table, table.volume, picks), _at(table, table.error, picks)
@@ -136,28 +148,38 @@ class Fronts:
                 growth, faults = self._arrivals(table, table.entry, picks, given)
                 volume, error = volume + growth, error + faults
             gives = [_at(table, side, picks) for side in table.gives]
-            keys = np.zeros_like(picks)
-            if coupled and number + 1 < len(useful) and len(useful[number + 1]):
-                above = self._tables[number + 1]
-                assert above.entry is not None
-                most = [_at(above, side, useful[number + 1]).max() for side in above.entry.size]
-                keys = np.minimum(gives[0], most[0]) * (most[1] + 1) + np.minimum(gives[1], most[1])
+            dx, dz = largest_above[number + 1]
+            keys = np.minimum(gives[0], dx) * (dz + 1) + np.minimum(gives[1], dz)
             front = self._joined(front, volume, error, keys, sum(least[: number + 1]))
+            if dx:
+                most = _POINTS_PER_SIZE * self._points
+                front = front.take(self._thinned(front.volume, front.error, most))
             given = gives[0][front.picks[:, -1], None], gives[1][front.picks[:, -1], None]
             front.picks[:, -1] = picks[front.picks[:, -1]]
         return front
 
-    def _useful(self, table: Table, least: Numbers) -> Numbers:
-        """Sizes that fit, without those whose last two rows or columns gain next to nothing."""
+    def _useful(self, table: Table, least: Numbers, above: tuple[int, int]) -> Numbers:
+        """Sizes that fit, without those whose last two rows or columns gain next to nothing and
+        could not spare the level above from growing its inputs."""
         volume, error = np.broadcast_arrays(table.volume, table.error)
         fits = error <= self._budget
         wasteful = np.zeros_like(fits)
         capped = np.where(fits, error, 2 * self._budget)
         enough = capped + RESOLUTION * self._budget
-        wasteful[2:] |= capped[:-2] <= enough[2:]
+        dx, dz = (np.broadcast_to(side, fits.shape) for side in table.gives)
+        wasteful[2:] |= (capped[:-2] <= enough[2:]) & (dx[:-2] >= above[0])
         if table.entry is not None:
-            wasteful[:, 2:] |= capped[:, :-2] <= enough[:, 2:]
-        return np.flatnonzero(self._affordable(fits & ~wasteful, volume, capped, least))
+            wasteful[:, 2:] |= (capped[:, :-2] <= enough[:, 2:]) & (dz[:, :-2] >= above[1])
+        picks = np.flatnonzero(self._affordable(fits & ~wasteful, volume, capped, least))
+        return picks[self._thinned(volume.flat[picks], error.flat[picks], self._points)]
+
+    def _thinned(self, volume: Numbers, error: Numbers, most: int) -> Numbers:
+        """The toll is rough, so some points are kept for a far higher one."""
+        if len(volume) <= most:
+            return np.arange(len(volume))
+        self.is_thinned = True
+        fair, dear = (np.argsort(volume + n * self._tolls[1] * error) for n in (1, 30))
+        return np.union1d(fair[: 3 * most // 4], dear[: most // 4])
 
     def _arrivals(
         self, table: Table, entry: Entry, picks: Numbers, given: Sides
@@ -183,9 +205,11 @@ class Fronts:
     ) -> Front:
         """Each point with each option, less those that another of the same key beats."""
         volume, error = front.volume[:, None] + volume, front.error[:, None] + error
+        self.pairs_tried += volume.size
         points, options = np.nonzero(self._affordable(error <= self._budget, volume, error, least))
         volume, error = volume[points, options], error[points, options]
-        kept = undominated(volume, np.ceil(error / self._budget / RESOLUTION), keys[options])
+        bands = np.ceil(np.maximum(error, 0) / self._budget / RESOLUTION)
+        kept = undominated(volume, bands, np.unique(keys, return_inverse=True)[1][options])
         picks = np.column_stack([front.picks[points[kept]], options[kept]])
         return Front(volume[kept], error[kept], picks)
 
@@ -198,15 +222,17 @@ class Fronts:
         return fits & cheap
 
 
-def undominated(volume: Numbers, error: Numbers, keys: Numbers | None = None) -> Numbers:
-    """The indices of the Pareto front of each key, by key and then by volume."""
-    keys = np.zeros(len(volume), dtype=int) if keys is None else keys
-    order = np.lexsort((error, volume, keys))
-    # Ranks, shifted so that every key starts below all that came before it.
-    ranks = np.unique(error, return_inverse=True)[1][order] - keys[order] * (len(order) + 1)
-    improves = np.ones(len(order), dtype=bool)
-    improves[1:] = ranks[1:] < np.minimum.accumulate(ranks)[:-1]
-    return order[improves]
+def undominated(volume: Numbers, bands: Numbers, groups: Numbers = 0) -> Numbers:
+    """The indices of each group's Pareto front, by rising volume. Groups, and bands of error, are
+    small whole numbers."""
+    width = int(bands.max(initial=0)) + 1
+    cells = groups * width + bands.astype(int)
+    least = np.full((int(np.max(groups, initial=0)) + 1, width), np.inf)
+    np.minimum.at(least.ravel(), cells, volume)
+    least[:, 1:][least[:, 1:] >= np.minimum.accumulate(least, axis=1)[:, :-1]] = np.nan
+    winners = np.flatnonzero(volume == least.ravel()[cells])
+    winners = winners[np.unique(cells[winners], return_index=True)[1]]
+    return winners[np.argsort(volume[winners], kind="stable")]
 
 
 def _least_tolled(volume: Numbers, error: Numbers, tolls: Numbers) -> Numbers:

@@ -11,7 +11,7 @@ from . import stages
 from .formulas import T_RADIANS, x_harm
 from .fronts import Entry, Table, TUse
 from .setting import Setting
-from .tree import Branch, Need
+from .tree import Branch, Limits, Need
 from .weights import (
     Injections,
     Input,
@@ -27,8 +27,7 @@ class Published:
     """A pump has the size of the level whose output it takes, so it goes in that level's table."""
 
     chained = False
-    width = 1500
-    fronts = 200
+    limits = Limits(paths_per_depth=600, paths_solved=40, points=700, pairs=12_000_000)
 
     def __init__(self, setting: Setting) -> None:
         self.setting = setting

@@ -11,6 +11,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from ...accounting import CostModel, NoiseModel, StateCost
+from ...accounting.states import Accepted, inject
 from ...ir.errors import InputError
 from ..mlti import MAX_INPUTS, MAX_LEVELS
 from ..parameters import require_range
@@ -114,3 +115,6 @@ class Setting:
     @property
     def group_error(self) -> float:
         return self.noise.group_error(noisy=self.model.noisy_injection)
+
+    def inject(self, alpha: float, k: int) -> Accepted:
+        return inject(alpha, k, group_error=self.group_error, seam_errors=self.noise.seam_errors(k))

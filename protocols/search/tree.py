@@ -13,15 +13,18 @@ import numpy as np
 
 from .designs import Design, LevelDesign
 from .formulas import Price, price, x_harm
-from .fronts import Fronts, Pick, Table, TUse
+from .fronts import Fronts, Limit, Pick, Table, TUse
 from .setting import Numbers, Setting
 
 # A design whose first-order error is a little above the target may still meet it.
 _FIRST_ORDER_SLACK = 1.01
 _TRIES_PER_FRONT = 8
-_CEILING_STEP = 1.15
-# What the whole error budget may be taken to be worth, in qubit-cycles.
-_BUDGET_PRICES = np.array([0.0, *(1e3 * 3.0**power for power in range(15))])
+# Until a design is found, a path's fronts reach these multiples of its bound, in turn.
+_REACHES = (1.05, 1.3, 3.0, 100.0)
+# What the whole error budget may be taken to be worth, in qubit-cycles. The last price lifts the
+# bound of a path above any volume if even its least errors add up to too much.
+_BUDGET_PRICES = np.array([0.0, *(1e3 * 3.0**power for power in range(19)), 1e30])
+_MAX_VOLUME = 1e20
 
 
 class Need(NamedTuple):
@@ -46,14 +49,19 @@ class Branch(NamedTuple):
     below: Need | None = None
 
 
-class Variant(Protocol):
-    """The search follows up to `width` paths at each depth, and tries up to `fronts` times to
-    better its first design."""
+class Limits(NamedTuple):
+    """Bounds on the work: `points` on one level's sizes, and `pairs` on all that fronts join."""
 
+    paths_per_depth: int
+    paths_solved: int
+    points: int
+    pairs: int
+
+
+class Variant(Protocol):
     setting: Setting
     chained: bool
-    width: int
-    fronts: int
+    limits: Limits
 
     def outlook(self, need: Need) -> float:
         """The volume still to come. The search is exact if this never overstates it."""
@@ -97,7 +105,7 @@ class _Path(NamedTuple):
 
 class _Search:
     def __init__(self, variant: Variant, radians: float, ceiling: float) -> None:
-        self._variant, self._radians, self._ceiling = variant, radians, ceiling
+        self._variant, self._radians, self._ceiling = variant, radians, min(ceiling, _MAX_VOLUME)
         self._setting = variant.setting
         self._budget = _FIRST_ORDER_SLACK * self._setting.target
         self._tolls = _BUDGET_PRICES / self._budget
@@ -106,31 +114,31 @@ class _Search:
         self._queue: list[tuple[float, int, _Path]] = []
         self._fewest_copies: dict[tuple[float, ...], float] = {}
         self._followed: Counter[int] = Counter()
-        self._fronts_built = 0
+        self._pairs, self._is_complete = 0, True
 
     def run(self) -> Outcome:
-        variant, is_complete = self._variant, True
+        limits, solved = self._variant.limits, 0
         self._branch(_Path((), np.zeros_like(self._tolls)), Need(self._radians))
         while self._queue and self._queue[0][0] < self._ceiling:
-            estimate, _, path = heapq.heappop(self._queue)
+            path = heapq.heappop(self._queue)[2]
             last, depth = path.branches[-1], len(path.branches)
-            if last.below is not None and self._followed[depth] >= variant.width:
-                is_complete = False
+            if last.below is not None and self._followed[depth] >= limits.paths_per_depth:
+                self._is_complete = False
             elif not path.is_sized:
                 sizes = last.table(False).least_tolled(self._budget, self._tolls)
                 self._push(_Path(path.branches, path.tolled + sizes, True))
-            elif last.below is None and self._best and self._fronts_built >= variant.fronts:
-                return Outcome(self._best, False)
             elif last.below is None:
-                self._solve(estimate, path)
+                solved += self._solve(path)
+                if solved >= limits.paths_solved or (self._best and self._pairs > limits.pairs):
+                    return Outcome(self._best, False)
             elif self._is_new(path, last.below):
                 self._followed[depth] += 1
                 self._branch(path, last.below)
-        return Outcome(self._best, is_complete)
+        return Outcome(self._best, self._is_complete)
 
-    def _push(self, path: _Path, at_least: float = 0.0) -> None:
+    def _push(self, path: _Path) -> None:
         below = path.branches[-1].below
-        estimate = max(path.bound + (self._variant.outlook(below) if below else 0.0), at_least)
+        estimate = path.bound + (self._variant.outlook(below) if below else 0.0)
         if estimate < self._ceiling:
             heapq.heappush(self._queue, (estimate, next(self._serial), path))
 
@@ -152,31 +160,38 @@ class _Search:
         self._fewest_copies[angles] = below.copies
         return True
 
-    def _solve(self, bound: float, path: _Path) -> None:
-        """Fronts are built up to a ceiling a little above the bound, and again later if need be."""
-        upwards, ceiling = path.branches[::-1], min(self._ceiling, _CEILING_STEP * bound)
+    def _solve(self, path: _Path) -> bool:
+        """False if the path fell at once, to the higher orders of its injection."""
+        upwards = path.branches[::-1]
         tables = [branch.table(True) for branch in upwards]
+        if not all((table.error <= self._budget).any() for table in tables):
+            return False
         uses = [use for branch in upwards for use in branch.t_uses]
+        toll = self._tolls[1 + np.argmax((path.tolled - _BUDGET_PRICES)[1:])]
+        for reach in _REACHES[-1:] if self._best else _REACHES:
+            ceiling = min(self._ceiling, reach * path.bound)
+            limit = Limit(self._budget, ceiling, toll, self._variant.limits.points)
+            fronts = Fronts(self._setting, tables, uses, limit)
+            self._pairs += fronts.pairs_tried
+            self._try(upwards, fronts)
+            if self._ceiling <= ceiling or not fronts.is_cut:
+                break
+        self._is_complete &= not fronts.is_thinned
+        return True
+
+    def _try(self, upwards: tuple[Branch, ...], fronts: Fronts) -> None:
+        """The cheapest design on the fronts that meets the target to every order."""
         budget, target = self._budget, self._setting.target
-        if not all((table.error <= budget).any() for table in tables):
-            return
-        self._fronts_built += self._best is not None
-        toll = self._tolls[np.argmax(path.tolled - _BUDGET_PRICES)]
-        fronts = Fronts(self._setting, tables, uses, budget=budget, ceiling=ceiling, toll=toll)
         for _ in range(_TRIES_PER_FRONT):
             if (pick := fronts.cheapest(budget)) is None or pick.volume >= self._ceiling:
-                break
+                return
             design = self._design(upwards, pick)
             exact = price(design, self._radians, self._setting)
             if exact.infidelity <= target:
                 if exact.qubit_cycles < self._ceiling:
                     self._best, self._ceiling = Found(design, exact), exact.qubit_cycles
-                if pick.volume <= ceiling:
-                    return
-                break
+                return
             budget = pick.error * target / exact.infidelity
-        if fronts.is_cut:
-            self._push(path, at_least=ceiling)
 
     def _design(self, upwards: tuple[Branch, ...], pick: Pick) -> Design:
         states = iter(pick.t_states)

@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...accounting.states import inject
 from ...ir.operations import QUBITS_PER_GROUP
 from . import stages
 from .formulas import T_RADIANS, x_harm
@@ -114,7 +113,7 @@ class Injections:
         error = k * group_error * (cosine * sine) ** (2 * k - 2) / acceptance**2
         error *= _INJECTION_LOWER_BOUND
         for at in np.flatnonzero(exact * (error * need.weight <= 2 * self._setting.target)):
-            state, acceptance[0, at] = inject(alpha[0, at], k[0, at], group_error=group_error)
+            state, acceptance[0, at] = self._setting.inject(alpha[0, at], int(k[0, at]))
             error[0, at] = state.infidelity
         return error, acceptance
 
