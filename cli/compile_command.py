@@ -41,7 +41,9 @@ def compile(
     ] = 11,
     layout: Annotated[
         str,
-        typer.Option(metavar="auto|NAME|FILE", help="row, lane, comb, blocks, fig-s4 or a file."),
+        typer.Option(
+            metavar="auto|NAME|FILE", help="Such as fast, grid, fig-s4 or auto:ports=4,period=11."
+        ),
     ] = "auto",
     effort: EffortOption = 1,
     seed: SeedOption = 0,

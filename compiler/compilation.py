@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 
-from ..ir.display import Bundle, bundle
 from ..ir.collector import rare_collections
+from ..ir.display import Bundle, bundle
 from ..ir.program import Program
 from ..ir.sources import Source, as_circuit, load_source, without_pins
 from ..layouts import checker

@@ -73,7 +73,7 @@ class Recorder:
 
     def close_step(self, least_cycles: int = 0) -> None:
         actions = sorted(self._actions or (), key=lambda action: action.timing != "start")
-        cycles = max([least_cycles, *(action.cycles for action in actions)])
+        cycles = max([least_cycles, *[action.cycles for action in actions]])
         patches = tuple(sorted(self._current.values()))
         self._steps.append((self.cycle, cycles, patches, actions))
         self._ends.append([])

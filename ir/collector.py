@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 # Millions of objects are made and kept, and hardly any of them are in cycles.
-_OBJECTS_BETWEEN_SCANS = 3_000_000
+_OBJECTS_BETWEEN_SCANS = 400_000
 
 
 @contextmanager

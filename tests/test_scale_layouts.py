@@ -5,13 +5,12 @@ import random
 from collections import defaultdict
 from itertools import pairwise
 
+import patchplan
 import pytest
 from long_programs import checked, dense_rotations, on_inputs, steps_of, tiled_program, tiles
-
-import patchplan
 from patchplan import InputError
 from patchplan.compiler import Search
-from patchplan.compiler.tiled import Request, block_plan
+from patchplan.compiler.tiled import Request, block_plan, workload
 from patchplan.layouts.floor_plan_text import format_floor_plan, parse_floor_plan
 from patchplan.layouts.rules import Rules
 from patchplan.layouts.schedule_file import format_schedule, parse_schedule
@@ -71,6 +70,13 @@ def test_random_programs_pass_the_checker(layout):
     for seed in range(offset, 28, len(LAYOUTS)):
         rules = Rules(name=["twists", "css"][seed // 7 % 2], reaction_cycles=[0, 3, 7][seed % 3])
         assert checked(tiled_program(seed), layout, rules=rules).stages, seed
+
+
+def test_heavy_products_as_fences_keep_light_ones_in_order(monkeypatch):
+    monkeypatch.setattr(workload, "_FENCED_TASKS", 0)
+    monkeypatch.setattr(workload, "_FENCE_SEATS", 2)
+    for seed in range(40, 46):
+        assert checked(tiled_program(seed), "fast", rules=Rules(reaction_cycles=seed % 2)).stages
 
 
 def test_qubits_that_interact_sit_together_and_merge_side_by_side():

@@ -7,6 +7,7 @@ birth until no visitor is left. Units are scheduled whole, so they cannot deadlo
 
 from __future__ import annotations
 
+import sys
 from collections import Counter
 from dataclasses import dataclass, field
 
@@ -34,6 +35,7 @@ EDGES_OF = {"X": X_EDGE, "Z": Z_EDGE, "Y": BOTH_EDGES}
 _VISIT_OPERATIONS = 6
 # Two neighbouring groups of commuting units are joined pair by pair, so groups are kept small.
 _GROUP_UNITS = 24
+_FENCED_TASKS, _FENCE_SEATS = 20_000, 24
 _BARRIER = "*"
 _UNSUPPORTED = (Fuse, Inject, Resize)
 _PRODUCTS = (Measure, Rotate, Correct)
@@ -155,6 +157,11 @@ class _Builder:
         self._x_edges = workload.x_edges
         self._visiting: dict[str, None] = {}
         self._writer: dict[str, int] = {}
+        # In a very long program nothing passes a unit on most seats, which saves following each.
+        fences = len(workload.lowered.tasks) > _FENCED_TASKS
+        self._fence_seats = max(_FENCE_SEATS, workload.seats // 2) if fences else sys.maxsize
+        self._since_fence: list[int] = []
+        self._is_fenced = False
         self._letter = [_BARRIER] * workload.seats
         self._group: list[list[int]] = [[] for _ in range(workload.seats)]
         self._group_before: list[list[int]] = [[] for _ in range(workload.seats)]
@@ -253,6 +260,13 @@ class _Builder:
             workload.most_visitors = max(workload.most_visitors, len(self._visiting) + 1)
 
     def _follow_seats(self, number: int, letters: dict[str, str], needs: set[int]) -> None:
+        needs.update(self._since_fence[:1] if letters and self._is_fenced else ())
+        if len(letters) > self._fence_seats:
+            needs.update(self._since_fence)
+            self._since_fence, self._is_fenced = [number], True
+            return
+        if letters:
+            self._since_fence.append(number)
         seat_of, current = self._seat_of, self._letter
         groups, before = self._group, self._group_before
         earlier: list[int] = []
