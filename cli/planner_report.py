@@ -99,6 +99,7 @@ def print_searches(searches: Sequence[StageSearch]) -> None:
         elif len(searches) == 1:
             print(f"Lower bound: {bound.qubit_cycles:,} qubit-cycles.")
         if search.exhausted:
-            print("The SAT solver's restricted model holds nothing better; that is not a bound.")
+            print("For the layout asked for, the SAT solver's restricted model has nothing better.")
+            print("That is not a lower bound: patches that move or widen are outside the model.")
     if len(searches) == 1 or any(search.work for search in searches):
         print("Lower bounds are for this lowering of the program, on any floor plan.")

@@ -39,7 +39,7 @@ def search_grids(problem: TileProblem, ledger: Ledger) -> bool:
                 return exhausted
             kind = min(map(_kind, usable), key=spent.__getitem__)
             peers = [solver for solver in usable if _kind(solver) == kind]
-            _, solver = min(enumerate(peers), key=lambda pair: _debt(*pair, ledger))
+            solver = min(peers, key=lambda peer: _debt(peers.index(peer), peer, ledger))
             before = solver.work
             solver.take_turn()
             # A kind that had no grids for a while does not get those turns back.

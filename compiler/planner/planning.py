@@ -92,7 +92,9 @@ class StagePlanner:
             ledger.allow(self._annealing_work)
             anneal(self._lowered, self._schedule, ledger)
         if ledger.best is not None:
+            found = search.cost(ledger.best.stage)
             self._make_repeatable(ledger, start)
+            exhausted &= search.cost(ledger.best.stage) <= found
         return self._report(ledger, exhausted)
 
     def follow(self, plan: FloorPlan) -> StageSearch:
@@ -153,7 +155,7 @@ class StagePlanner:
             front=tuple(sorted([chosen, *others], key=lambda found: found.extent)),
             bound=self._bound,
             work=self._work,
-            exhausted=exhausted,
+            exhausted=exhausted and bool(self._problem and self._problem.counts_cycles_exactly),
         )
 
     def _no_room(self) -> NoRoomError:

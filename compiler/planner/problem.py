@@ -67,6 +67,8 @@ class TileProblem:
         self.move_cycles = rules.deform_steps * lowered.distance
         durations = {self.move_cycles, *filter(None, self.cycles.values())}
         self.full_cycles, self.short_cycles = max(durations), min(durations)
+        # The formula knows two lengths of step, and rounds a wait for the decoder up to steps.
+        self.counts_cycles_exactly = len(durations) <= 2 and not rules.reaction_cycles
         self.gaps = self._find_gaps()
         self.tenants = [Tenant(qubit=qubit) for qubit in lowered.inputs]
         self.junctions: list[Junction] = []
