@@ -38,6 +38,7 @@ PROGRAM_FILE = "<simplified>"
 _LIGHT_WEIGHT = 8
 # Random light merges a step, for the area of the tightest layout, as measured on 100 qubits.
 _MERGES_PER_ROOT_QUBIT = 0.35
+_SAMPLES, _SAMPLE_GATES = 4, 1_500
 # The hexadecimal digit x + 2 z of a qubit gives its letter.
 _LETTER_OF_DIGIT = str.maketrans("123", "XZY", "0")
 _NONZERO_DIGIT = bytes.maketrans(b"0", b"\0")
@@ -173,6 +174,8 @@ def candidates(circuit: Circuit, simplification: Simplification | None = None) -
         absorbed.rewritten |= dict.fromkeys(idle, NOTHING)
         if method != "local":
             passes["absorb" if method == "auto" else method] = absorbed
+        if method == "auto" and _local_loses(circuit, final, absorbed):
+            method = "absorb"
     if method in ("auto", "local", "none"):
         passes["local" if method == "auto" else method] = Localisation(circuit, final, absorbed)
     found = []
@@ -181,10 +184,29 @@ def candidates(circuit: Circuit, simplification: Simplification | None = None) -
             turns, flip = done.frame.pay_all()
             done.terms += [Term(axis, QUARTER_TURN, -1) for axis in turns]
             done.terms += [Term(flip, HALF_TURN, -1)] if support(flip) else []
-        found.append(
-            Candidate(method=name, circuit=circuit, terms=done.terms, final=final, frame=done.frame)
-        )
+        found.append(_candidate(name, circuit, final, done))
     return sorted(found, key=lambda c: c.estimated_steps) if len(found) > 1 else found
+
+
+def _local_loses(circuit: Circuit, final: Mapping[int, Gate], absorbed: Absorption) -> bool:
+    """Judged on evenly spaced samples, to spare a long circuit a pass that it will not use."""
+    count = len(circuit.gates)
+    if count < 4 * _SAMPLES * _SAMPLE_GATES:
+        return False
+    starts = (number * count // _SAMPLES for number in range(_SAMPLES))
+    indices = [index for start in starts for index in range(start, start + _SAMPLE_GATES)]
+    sample = replace(circuit, gates=[absorbed.rewritten.get(i, circuit.gates[i]) for i in indices])
+    local = _candidate("local", sample, {}, Localisation(sample, {}, None))
+    steps = local.estimated_steps * count / len(indices)
+    return steps > _candidate("absorb", circuit, final, absorbed).estimated_steps
+
+
+def _candidate(
+    method: str, circuit: Circuit, final: Mapping[int, Gate], done: Absorption | Localisation
+) -> Candidate:
+    return Candidate(
+        method=method, circuit=circuit, terms=done.terms, final=final, frame=done.frame
+    )
 
 
 def _measured(final: Mapping[int, Gate], frame: Frame) -> list[Packed]:

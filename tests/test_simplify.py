@@ -212,3 +212,14 @@ def test_the_command_compiles_and_checks(tmp_path, capsys, file, text, rules):
     figures = json.loads(capsys.readouterr().out)
     assert stop.value.code == 0 and figures["check"]["circuit_file"] == file
     assert bool(figures["circuit"]["frame"]) or file != "frame.qasm"
+
+
+def test_a_long_circuit_is_offered_the_local_form_where_that_is_shallower():
+    def methods(lines):
+        circuit = parse_circuit("qreg q[400];" + "".join(lines))
+        return [candidate.method for candidate in candidates(circuit)]
+
+    rng = random.Random(0)
+    pairs = [rng.sample(range(400), 2) for _ in range(9000)]
+    assert methods(f"cx q[{a}],q[{b}]; h q[{a}]; t q[{a}];" for a, b in pairs)[0] == "local"
+    assert methods(f"cx q[{a}],q[{b}]; h q[{a}]; s q[{b}];" for a, b in pairs) == ["absorb"]
