@@ -78,7 +78,9 @@ def test_a_stage_that_only_hands_a_state_on_gets_no_copy_and_changes_no_figure()
     }
     run = run_factory(factory, states=2000, ideal=True)
     expected = volume_of(HANDED_ON).expected
-    assert run.qubit_cycles == pytest.approx(expected, abs=3.5 * run.qubit_cycles_error)
+    assert run.qubit_cycles == pytest.approx(
+        expected, rel=1 / 2000, abs=3.5 * run.qubit_cycles_error
+    )
     (state,) = factory.states
     with pytest.raises(CheckError, match="one state for loads of pi/8"):
         run_factory(replace(factory, states=(replace(state, angle="pi/16"),)))

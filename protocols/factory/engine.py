@@ -5,14 +5,14 @@ from __future__ import annotations
 import math
 import random
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from heapq import heappop, heappush
 from typing import Literal, get_args
 
 from ...accounting.noise import NoiseModel
-from ...layouts.factory import Activity, Factory
+from ...layouts.factory import Activity, Factory, Span
 from ...layouts.factory_doors import Door, DoorFinder, run_distance
 from .lots import Kind
 from .recipes import Beat, Need, Recipe
@@ -70,9 +70,8 @@ class Engine:
         self.ledgers: defaultdict[Kind, Ledger] = defaultdict(Ledger)
         # When each output left the plane, and what the cost model makes of its cost.
         self.deliveries: list[tuple[float, float]] = []
-        makers = {b.name: n for n, b in enumerate(factory.blocks) if b.kind != "store"}
-        self._examples = makers
-        for number in [makers[self._last.name]] if ideal else range(len(factory.blocks)):
+        self._examples = {b.name: n for n, b in enumerate(factory.blocks) if b.kind != "store"}
+        for number in [self._examples[self._last.name]] if ideal else range(len(factory.blocks)):
             self.traffic.wake(self._worker(number), 0.0)
 
     def advance(self, states: int, *, moves: float = math.inf) -> None:
@@ -83,6 +82,12 @@ class Engine:
             traffic.now, _, process = heappop(events)
             if (cycle := next(process)) is not None:
                 heappush(events, (cycle, ticket(), process))
+
+    def still_held(self) -> Iterator[Span]:
+        """The waits that are not over, of which the ledgers know nothing yet."""
+        for pool in self._pools.values():
+            for place in pool.offers:
+                yield Span(place.worker.block, "holding", place.offered_cycle, self.traffic.now)
 
     def _worker(self, number: int) -> Worker:
         block = self._factory.blocks[number]
@@ -147,10 +152,9 @@ class Engine:
         while True:
             traffic.restock(place)
             yield None
-            filled = traffic.now
             traffic.offer(place)
             yield None
-            traffic.note(place.worker, "holding", filled, place.left_cycle)
+            traffic.note(place.worker, "holding", place.offered_cycle, place.left_cycle)
             traffic.note(place.worker, "moving", place.left_cycle, traffic.now)
 
     def _make(
@@ -184,10 +188,9 @@ class Engine:
             made = traffic.now
             for qubit, place in exits:
                 parcel = place.parcel = Parcel(bill.qubit_cycles / recipe.outputs, made)
-                offered = traffic.now
                 traffic.offer(place)
                 yield None
-                traffic.note(worker, "holding", offered, place.left_cycle)
+                traffic.note(worker, "holding", place.offered_cycle, place.left_cycle)
                 traffic.note(worker, "moving", place.left_cycle, traffic.now)
                 if last:
                     self.deliveries.append((traffic.now, parcel.qubit_cycles))

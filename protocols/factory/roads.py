@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from bisect import insort
 from collections.abc import Sequence
 from itertools import accumulate, pairwise
 from typing import NamedTuple
@@ -30,14 +31,15 @@ class Timetable:
 
     def book(self, now: float, earliest: float, cycles: int, stretch: int) -> float:
         """The cycle at which the move starts."""
-        booked = self._booked = [move for move in self._booked if move[1] > now]
+        booked = self._booked
+        while booked and booked[0][1] <= now:
+            del booked[0]
         for start, end, taken in booked:
             if start >= earliest + cycles:
                 break
             if end > earliest and taken & stretch:
                 earliest = end
-        booked.append((earliest, earliest + cycles, stretch))
-        booked.sort()
+        insort(booked, (earliest, earliest + cycles, stretch))
         return earliest
 
 

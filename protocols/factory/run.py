@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
@@ -16,8 +16,7 @@ from ...ir.errors import InputError, TooLargeError
 from ...layouts.checker.factory_plane import check_factory
 from ...layouts.factory import Factory, Span, Timeline
 from .added_error import output_infidelity, planned_infidelity
-from .engine import Engine, Ledger
-from .lots import Kind
+from .engine import Engine
 from .recipes import Accounts
 
 FEWEST_STATES, MOST_STATES = 20, 10_000_000
@@ -148,7 +147,7 @@ def run_factory(factory: Factory, *, states: int = 1000, seed: int = 0, ideal: b
         infidelity=final,
         target=factory.target,
         meets_target=meets,
-        uses=() if ideal else uses_of(factory, engine.ledgers, engine.traffic.now),
+        uses=() if ideal else uses_of(factory, engine),
         notes=_notes(factory, meets),
         timeline=timeline,
     )
@@ -191,14 +190,17 @@ def mean_and_error(values: Sequence[float] | np.ndarray[Any, Any]) -> tuple[floa
     return float(np.mean(values)), float(spread / math.sqrt(len(batches)))
 
 
-def uses_of(factory: Factory, ledgers: Mapping[Kind, Ledger], cycles: float) -> tuple[Use, ...]:
+def uses_of(factory: Factory, engine: Engine) -> tuple[Use, ...]:
+    spent_by = {key: dict(ledger.cycles) for key, ledger in engine.ledgers.items()}
+    for number, activity, start, end in engine.still_held():
+        spent_by[factory.blocks[number].kind, factory.blocks[number].name][activity] += end - start
     copies = Counter((block.kind, block.name) for block in factory.blocks)
     qubits = {(block.kind, block.name): block.area.qubits for block in factory.blocks}
     names = [stage.name for stage in factory.schedule.stages] + [s.name for s in factory.states]
     uses = []
     for key in sorted(copies, key=lambda key: (key[0], names.index(key[1]))):
-        ledger = ledgers[key]
-        share = {what: spent / (cycles * copies[key]) for what, spent in ledger.cycles.items()}
+        ledger, cycles = engine.ledgers[key], engine.traffic.now * copies[key]
+        share = {what: spent / cycles for what, spent in spent_by[key].items()}
         uses.append(
             Use(
                 kind=key[0],
@@ -227,6 +229,7 @@ def _watch(engine: Engine, at_once: int, gates: int) -> Timeline:
     # A span is known only when it is over, so those that cross the end come in later.
     engine.advance(len(engine.deliveries) + _TIMELINE_ROUNDS * at_once)
     traffic.spans = None
+    spans += engine.still_held()
     return Timeline(
         start_cycle=start,
         end_cycle=end,

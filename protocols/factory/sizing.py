@@ -219,7 +219,7 @@ class _Search:
         times = [cycle for cycle, _ in engine.deliveries]
         gap, error = mean_and_error(np.diff(times[max(_WARM_UP_STATES, len(times) // 10) :]))
         busy: dict[Kind, float] = {}
-        uses = {(u.kind, u.name): u for u in uses_of(factory, engine.ledgers, engine.traffic.now)}
+        uses = {(u.kind, u.name): u for u in uses_of(factory, engine)}
         for kind in copies:
             use = uses[kind]
             # A store that is neither always full nor always empty is doing some good.

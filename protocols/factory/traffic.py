@@ -77,7 +77,7 @@ class Place:
         self.role, self.door, self.lane, self.pool, self.worker = role, door, lane, pool, worker
         self.rate_x, self.rate_z = noise.x_error(door.dx, door.dz), noise.z_error(door.dx, door.dz)
         self.parcel = Parcel(0.0, 0.0)
-        self.left_cycle = 0.0
+        self.offered_cycle = self.left_cycle = 0.0
         self.distance_to = _Distances(door).__getitem__
         self.moves: dict[Place, Move] = {}
 
@@ -124,7 +124,7 @@ class Traffic:
 
     def offer(self, place: Place) -> None:
         """Its worker is woken once the state has left."""
-        pool = place.pool
+        pool, place.offered_cycle = place.pool, self.now
         takers = pool.requests or (pool.empty_stores if place.role == "exit" else None)
         if takers:
             taker = min(takers, key=place.distance_to)
