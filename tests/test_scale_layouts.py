@@ -101,6 +101,15 @@ def test_auto_adds_ports_only_where_they_pay():
     assert len(checked(dense_rotations(16, 40)).stages[0].grid.ports) == 3
 
 
+@pytest.mark.parametrize("birth", ["load t pi/8", "prepare t |+>"])
+def test_a_name_that_is_used_again_has_one_patch_at_a_time(birth):
+    lines = ["qubit t"]
+    for n in range(48):
+        lines += [birth, f"m{n} = measure Z[t]*Z[q{n % 8}]", f"r{n} = read Y[t]"]
+    (stage,) = checked(on_inputs(8, lines), "grid:ports=4").stages
+    assert stage.timed_steps == 48 * (3 if birth.startswith("load") else 2)
+
+
 def test_a_qubit_that_is_read_leaves_its_tile_to_the_next():
     lines = ["qubit a " + " ".join(f"b{n}" for n in range(20)), "input a"]
     for n in range(20):

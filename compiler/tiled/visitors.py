@@ -60,7 +60,8 @@ class Visitors:
     def ready_time(self, name: str) -> int:
         if name in self.unborn:
             job, decided = self.unborn[name]
-            return decided + job.is_timed
+            # An earlier visitor of this name must have left.
+            return max(decided, self._last_use.get(name, 0)) + job.is_timed
         return self._last_use[name]
 
     def _suitable(self, task: Task, name: str | None) -> list[Pose]:
@@ -104,7 +105,7 @@ class Visitors:
     def used(self, name: str, time: int, *, frees: bool) -> None:
         self._last_use[name] = time
         if frees:
-            self._vacated[self.pose_of.pop(name).number] = self._last_use.pop(name)
+            self._vacated[self.pose_of.pop(name).number] = time
 
     def pass_through(self, pose: Pose, time: int) -> None:
         self._vacated[pose.number] = time

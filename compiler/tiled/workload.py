@@ -55,7 +55,9 @@ class Job:
 
 @dataclass(slots=True)
 class Unit:
-    """`needs` are the earlier units that give it a bit, or have another letter on a seat."""
+    """`needs` are the earlier units that give it a bit, have another letter on a seat, or had
+    a visitor of the same name.
+    """
 
     jobs: list[Job]
     needs: tuple[int, ...] = ()
@@ -157,6 +159,7 @@ class _Builder:
         self._x_edges = workload.x_edges
         self._visiting: dict[str, None] = {}
         self._writer: dict[str, int] = {}
+        self._last_visit: dict[str, int] = {}
         # In a very long program nothing passes a unit on most seats, which saves following each.
         fences = len(workload.lowered.tasks) > _FENCED_TASKS
         self._fence_seats = max(_FENCE_SEATS, workload.seats // 2) if fences else sys.maxsize
@@ -185,6 +188,8 @@ class _Builder:
                     self._writer[job.writes] = number
                 if tasks[at].new_patch and job.visitors:
                     crowds.append(tuple(self._visiting))
+                    needs.add(self._last_visit.get(job.visitors[0][0], number))
+                    self._last_visit[job.visitors[0][0]] = number
                 at += 1
             for crowd in crowds:
                 both = sum([workload.visitor_edges[name] == BOTH_EDGES for name in crowd])
