@@ -178,7 +178,9 @@ class Placer:
         if len(touches) > 1:
             region = route(board, touches, free)
             missed = 0 if region else len(unreached(board, touches, free))
-            cells = region.cells.bit_count() if region else 0
+            # A partner that has yet to grow will be reached only if the two lie the same way.
+            askew = sum(touch.site.z_edges != site.z_edges for touch in touches)
+            cells = region.cells.bit_count() if region else askew
         hidden = 0
         for letter, uses in life.edge_uses.items():
             docks = board.docks(site, letter, min(life.size))
