@@ -119,7 +119,9 @@ def _supply(
         source_infidelities={name: got.infidelity or 0.0 for name, got in sources.items()},
         outside_infidelity=outside_infidelity,
         group_error=noise.group_error(noisy=tariff.model.noisy_injection),
-        seam_errors=lambda inject: noise.seam_errors(inject.groups),
+        seam_errors=lambda inject: (
+            noise.seam_errors(inject.groups) if tariff.model.injection_seams else ()
+        ),
         pass_rate=lambda inject: noise.injection_pass_rate(widths[inject.qubit], inject.groups),
     )
 

@@ -29,6 +29,7 @@ class CostModel:
     fusion_shape: bool = True
     fusion_misreads: bool = True
     noisy_injection: bool = True
+    injection_seams: bool = True
     whole_t_footprint: bool = True
     true_t_floor: bool = True
 

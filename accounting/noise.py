@@ -21,7 +21,6 @@ class NoiseModel:
     prefactor: float = 0.1
     best_group_error_per_p: float = 2 / 15
     noisy_group_error_per_p: float = FAULTS["group_per_p"]
-    injection_seams: bool = False
 
     def __post_init__(self) -> None:
         if not 0 < self.threshold <= 1:
@@ -61,13 +60,12 @@ class NoiseModel:
 
     def seam_errors(self, groups: int) -> tuple[float, ...]:
         """For each seam between an injection's groups, the faults that pass the branch with Z on
-        all groups to one side. There are none unless `injection_seams` is set."""
+        all groups to one side."""
         even, odd = (
             self.p * (FAULTS[f"{kind}_seam_per_p"] + self.p * FAULTS[f"{kind}_seam_per_p2"])
             for kind in ("even", "odd")
         )
-        seams = range(1, groups) if self.injection_seams else ()
-        return tuple(odd if seam % 2 else even for seam in seams)
+        return tuple(odd if seam % 2 else even for seam in range(1, groups))
 
     def injection_pass_rate(self, dx: int, groups: int) -> float:
         """How often no check sees a fault. Only the rows beside the rotated one are

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from functools import partial
 
 from ..ir.operations import Inject
@@ -86,11 +85,10 @@ def _on_errors(attempt: Attempt, model: CostModel, noise: NoiseModel) -> Iterato
 
 
 def _seam_factor(operation: Inject, model: CostModel, noise: NoiseModel) -> float:
-    if noise.injection_seams or not model.noisy_injection:
+    if model.injection_seams:
         return 1.0
-    seam_errors = replace(noise, injection_seams=True).seam_errors(operation.groups)
-    made = partial(
-        inject, operation.angle.radians, operation.groups, group_error=noise.group_error(noisy=True)
-    )
+    seam_errors = noise.seam_errors(operation.groups)
+    group_error = noise.group_error(noisy=model.noisy_injection)
+    made = partial(inject, operation.angle.radians, operation.groups, group_error=group_error)
     charged = made().state.infidelity
     return made(seam_errors=seam_errors).state.infidelity / charged if charged else 1.0

@@ -32,7 +32,10 @@ def rates(noise, size):
 
 def injection(alpha, k, size, noise, strict):
     (x, z), cycles = rates(noise, size), 2 + strict
-    errors = {"group_error": noise.group_error(noisy=strict), "seam_errors": noise.seam_errors(k)}
+    errors = {
+        "group_error": noise.group_error(noisy=strict),
+        "seam_errors": noise.seam_errors(k) if strict else (),
+    }
     state, acceptance = inject(alpha, k, **errors)
     acceptance *= noise.injection_pass_rate(size[0], k)
     cost = 2 * size[0] * size[1] * cycles / acceptance

@@ -3,11 +3,12 @@
 import csv
 import io
 import math
+from dataclasses import replace
 from importlib import resources
 
 import pytest
 from patchplan import InputError, compile, volume
-from patchplan.accounting import NoiseModel
+from patchplan.accounting import STRICT, NoiseModel
 from patchplan.accounting.states import inject
 from patchplan.physical.injection import AS_PUBLISHED, CHECKS_FIRST, RULES, injection_circuit
 from patchplan.physical.injection_faults import enumerate_faults, sample_injection
@@ -132,11 +133,11 @@ def test_seam_faults_are_charged_on_request_and_otherwise_noted(level, k):
     expected += sum(weight.at(p) * harm(min(j, k - j)) for j, weight in enumerate(faults.seams, 1))
     schedule = compile(mlti(level=level, k=(k,), dx=(5,))).schedule
     charged, left_out = (
-        volume(schedule, noise=NoiseModel(p, prefactor=0, injection_seams=seams))
-        for seams in (True, False)
+        volume(schedule, model=model, noise=NoiseModel(p, prefactor=0))
+        for model in (STRICT, replace(STRICT, name="no seams", injection_seams=False))
     )
     assert charged.infidelity / expected == pytest.approx(1, abs=0.1)
-    noise = NoiseModel(p, injection_seams=True)
+    noise = NoiseModel(p)
     errors = {"group_error": noise.group_error(noisy=True), "seam_errors": noise.seam_errors(k)}
     assert charged.infidelity / inject(alpha, k, **errors).state.infidelity == pytest.approx(1)
     factor = charged.infidelity / left_out.infidelity

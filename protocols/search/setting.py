@@ -19,6 +19,7 @@ from ..parameters import require_range
 # One number, or an array with an entry for each candidate. The formulas take either.
 Numbers: TypeAlias = Any
 
+MIN_TARGET = 1e-40
 MIN_DISTANCE = 3
 MAX_DISTANCE = 101
 # A patch this much better than the target, cycle by cycle, has no use for a larger distance.
@@ -84,9 +85,9 @@ class Setting:
     ranges: Ranges = Ranges()
 
     def __post_init__(self) -> None:
-        if not 0 < self.target < 0.5:
+        if not MIN_TARGET <= self.target < 0.5:
             cause = f"the target infidelity cannot be {self.target:g}"
-            remedy = "give a value above 0 and below 0.5, such as 1e-12; no state is perfect"
+            remedy = f"no state is perfect: give a value from {MIN_TARGET:g} to 0.5, such as 1e-12"
             raise InputError(cause, remedy)
 
     @cached_property
@@ -102,7 +103,7 @@ class Setting:
         return np.array([state.infidelity for state in self.t_states])
 
     def aimed_at(self, target: float) -> Setting:
-        return replace(self, target=target)
+        return replace(self, target=max(target, MIN_TARGET))
 
     @property
     def distances(self) -> Sequence[int]:
@@ -117,4 +118,5 @@ class Setting:
         return self.noise.group_error(noisy=self.model.noisy_injection)
 
     def inject(self, alpha: float, k: int) -> Accepted:
-        return inject(alpha, k, group_error=self.group_error, seam_errors=self.noise.seam_errors(k))
+        seam_errors = self.noise.seam_errors(k) if self.model.injection_seams else ()
+        return inject(alpha, k, group_error=self.group_error, seam_errors=seam_errors)
