@@ -1,4 +1,4 @@
-"""CPU time and peak memory of `plan` and `figures`, each as a new process. Exits with 1 past a limit."""
+"""CPU time and peak memory of `plan` and `figures` as new processes; status 1 past a limit."""
 
 import os
 import subprocess

@@ -128,7 +128,7 @@ def test_an_unreachable_target_names_its_limit_and_the_best():
     best = refusal.value.best
     assert 1e-9 < best.infidelity < 1e-8
     with pytest.raises(UnreachableError):
-        plan(target=best.infidelity / 2, **asked)
+        plan(target=best.infidelity / 3, **asked)
     with pytest.raises(
         UnreachableError, match=r"injection in stage injection, with at most 1 level"
     ):

@@ -17,10 +17,13 @@ from ..mlti import T_ANGLE
 from ..parameters import target_angle
 from . import distillation
 from .angles import fold
-from .methods import best_design, by_clifford, by_mlti, by_t_state
+from .chained import Chained
+from .methods import by_clifford, by_mlti, by_t_state
+from .published import Published
 from .results import Plan, UnreachableError
 from .setting import Ranges, Setting
 from .synthesis import by_synthesis
+from .tree import is_feasible
 
 METHODS = ("best", "mlti", "mlti-paper", "distillation", "synthesis")
 TSource = str | os.PathLike[str] | StateCost
@@ -28,7 +31,7 @@ TSource = str | os.PathLike[str] | StateCost
 # The formula for distillation is well within this factor of its schedule's count.
 _WORTH_COUNTING = 1.1
 _LOOSEST_TARGET = 0.25
-_BEST_REACHABLE_WITHIN = 1.5
+_BEST_REACHABLE_WITHIN = 2.0
 _NOT_A_LEVEL = (
     f"distillation makes only the angles pi/2^l for l from 4 to {distillation.MAX_DISTILLED_LEVEL}"
 )
@@ -143,12 +146,13 @@ def _unreachable(method: str, angle: Angle, setting: Setting) -> UnreachableErro
     )
     missed, met, step = setting.target, _LOOSEST_TARGET, 10.0
     while met > _BEST_REACHABLE_WITHIN * missed:
-        trial = min(missed * step, math.sqrt(missed) * math.sqrt(met))
-        if _is_reachable(method, angle, setting.aimed_at(trial)):
+        trial = min(missed * step, math.sqrt(missed * met))
+        if _reaching(method, angle, setting.aimed_at(trial)):
             met = trial
         else:
             missed, step = trial, step * 10
-    best = cheapest_plan(method, angle, setting.aimed_at(met))
+    aim = setting.aimed_at(met)
+    best = cheapest_plan(_reaching(method, angle, aim) or method, angle, aim)
     if best is None:
         return UnreachableError(f"{message}\n  Nor was a plan found for any other target.", None)
     return UnreachableError(
@@ -158,14 +162,17 @@ def _unreachable(method: str, angle: Angle, setting: Setting) -> UnreachableErro
     )
 
 
-def _is_reachable(method: str, angle: Angle, setting: Setting) -> bool:
-    if method == "synthesis" or fold(angle).angle.level in (0, 2) or fold(angle).angle == T_ANGLE:
-        return cheapest_plan(method, angle, setting) is not None
+def _reaching(method: str, angle: Angle, setting: Setting) -> str | None:
+    """A method, among those meant, whose formula meets the target."""
+    folded = fold(angle).angle
+    if method == "synthesis" or folded.level in (0, 2) or folded == T_ANGLE:
+        return cheapest_plan(method, angle, setting) and method
+    if method in ("best", "mlti") and is_feasible(Chained(setting), folded.radians):
+        return "mlti"
+    if method == "mlti-paper" and is_feasible(Published(setting), folded.radians):
+        return "mlti-paper"
     distils = method in ("best", "distillation") and distillation.can_distil(angle)
-    if distils and distillation.by_formula(angle, setting):
-        return True
-    variant = "mlti" if method == "best" else method
-    return method != "distillation" and best_design(variant, angle, setting) is not None
+    return "distillation" if distils and distillation.by_formula(angle, setting) else None
 
 
 def _limit(best: Plan, setting: Setting) -> str:
@@ -177,4 +184,4 @@ def _limit(best: Plan, setting: Setting) -> str:
     if best.method == "distillation":
         return f"{largest}, with at most {distillation.MAX_ROUNDS} rounds"
     levels, distance = setting.ranges.levels, max(setting.distances)
-    return f"{largest}, with at most {levels} levels and distance {distance}"
+    return f"{largest}, with at most {levels} levels and distances up to {distance}"

@@ -89,6 +89,11 @@ def cheapest(variant: Variant, radians: float, *, ceiling: float = math.inf) -> 
     return _Search(variant, radians, ceiling).run()
 
 
+def is_feasible(variant: Variant, radians: float) -> bool:
+    variant.limits = variant.limits._replace(pairs=0)
+    return cheapest(variant, radians).found is not None
+
+
 class _Path(NamedTuple):
     """Levels from the output down. `tolled` sums, for each price of error, the least volume and
     toll of their parts. It has the last level's patches only if `is_sized`."""
