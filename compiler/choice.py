@@ -24,12 +24,14 @@ from .families import FAMILIES, family_plans, widened
 from .layout_names import Wish, drawn_for
 from .placement import NoRoomError
 from .planner import LowerBound, OnProgress, Search, StagePlanner, StageSearch, TileProblem
+from .planner.bounds import lower_bound
 from .planner.ledger import Found
 from .scheduler import schedule_stage
 from .tasks import Lowered
 from .tiled import BLOCKS, Request, TiledSearch, Workload, block_plan, find_workload
 
 _LONG_TASKS = 120
+_BOUNDED_TASKS = 4_000
 # Past this, lowering twice would cost more than a few rotations that arrive ready-made can save.
 LONG_OPERATIONS = 1_000
 
@@ -97,7 +99,8 @@ def search_stage(
                 return planner.follow(wish)
             return planner.choose([], improve=True, known=tiled.stage)
         found = Found(tiled.stage, "list scheduler")
-        bound = _quick_bound(tiled.lowered, rules)
+        is_huge = len(tiled.lowered.tasks) > _BOUNDED_TASKS
+        bound = (_quick_bound if is_huge else lower_bound)(tiled.lowered, rules)
         return StageSearch(chosen=found, front=(found,), bound=bound, work=0, exhausted=False)
     # The planner's model knows nothing of periods, and it would choose its own ports.
     plain = replace(search, effort=0)
