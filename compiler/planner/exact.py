@@ -15,7 +15,8 @@ from .problem import TileProblem
 from .solver import GridSolver
 
 MAX_TILES = 64
-_MOST_SHARE_FOR_A_FORMULA = 0.3
+# A formula that costs more than this to write down would leave too little work to solve it.
+_MOST_SHARE_OF_ALL_WORK, _MOST_SHARE_OF_WORK_LEFT = 0.15, 0.3
 # Grids with a stage, grids with none yet, and formulas with moves share the work in this ratio.
 _SHARES = {"solved": 0.65, "unsolved": 0.22, "moves": 0.13}
 _MOST_HANDICAP = 4.0
@@ -28,10 +29,11 @@ def search_grids(problem: TileProblem, ledger: Ledger) -> bool:
     """Returns whether every grid was shown to hold nothing better, without moves."""
     solvers = [GridSolver(problem, grid, ledger) for grid in _grids(problem, ledger)]
     spent, allowed_for_moves = dict.fromkeys(_SHARES, 0.0), ledger.work_left / _MOST_HANDICAP
+    ceiling = _MOST_SHARE_OF_ALL_WORK * ledger.work_left
     try:
         while True:
             _retire(problem, solvers)
-            most = _MOST_SHARE_FOR_A_FORMULA * ledger.work_left
+            most = min(ceiling, _MOST_SHARE_OF_WORK_LEFT * ledger.work_left)
             usable = [solver for solver in solvers if solver.work or solver.opening_work < most]
             exhausted = all(solver.may_move for solver in solvers)
             moved_enough = sum(solver.work for solver in usable) > allowed_for_moves

@@ -120,7 +120,13 @@ class GridSolver:
         work, before = _WORK_PER_CLAUSE * len(clauses), self._solver_work()
         clauses.clear()
         self._solver.conf_budget(_CONFLICTS_PER_CALL)
-        answer = self._solver.solve_limited([switch, *assumed])
+        try:
+            answer = self._solver.solve_limited([switch, *assumed])
+        except Exception as error:
+            # python-sat takes Ctrl-C itself, and reports it as an error of its own.
+            if "keyboard interrupt" in str(error):
+                raise KeyboardInterrupt from None
+            raise
         solving_work = self._solver_work() - before + _WORK_PER_CALL
         if answer:
             work += _WORK_PER_REPLAYED_TASK * len(self._problem.tasks)
