@@ -21,7 +21,7 @@ def pictures():
     return {
         "mlti-pump.svg": draw_layout(mlti, stage="pump1"),
         "fusion-stabilisers.svg": draw_stabilisers(schedule("mlti", k="1,3", dx="3,3", dz="3,5")),
-        "qft.svg": draw_layout(patchplan.compile(qft, distance=13).schedule, steps=range(40, 44)),
+        "qft.svg": draw_layout(patchplan.compile(qft, distance=13).schedule, steps=[40]),
         "fig-s4.svg": draw_layout(schedule("mek", "fig-s4", level=4, form="paper")),
     }
 
