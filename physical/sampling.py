@@ -67,7 +67,7 @@ class Options(TypedDict, total=False):
 def require_extra(extra: str, *modules: str) -> None:
     if missing := [module for module in modules if find_spec(module) is None]:
         cause = f"this needs {' and '.join(missing)}, which the extra '{extra}' brings"
-        raise InputError(cause, f"install it: pip install 'patchplan[{extra}]'")
+        raise InputError(cause, f"in patchplan's folder, run: pip install '.[{extra}]'")
 
 
 def sample_export(

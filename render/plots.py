@@ -32,7 +32,7 @@ class Panel(NamedTuple):
 
 def require_matplotlib() -> None:
     if find_spec("matplotlib") is None:
-        remedy = "install it with: pip install 'patchplan[plots]'"
+        remedy = "in patchplan's folder, run: pip install '.[plots]'"
         raise InputError("plots need matplotlib, which is not installed", remedy)
 
 

@@ -154,7 +154,7 @@ def test_a_file_of_another_kind_is_left_alone(tmp_path, text):
 
 def test_a_missing_extra_is_named(monkeypatch):
     monkeypatch.setattr(sampling, "find_spec", lambda name: None if name == "pymatching" else name)
-    with pytest.raises(InputError, match=r"(?s)needs pymatching.*patchplan\[sampling\]"):
+    with pytest.raises(InputError, match=r"(?s)needs pymatching.*\.\[sampling\]"):
         sample_circuit(CIRCUIT)
 
 
