@@ -25,6 +25,7 @@ if TYPE_CHECKING:
 
     from ..protocols.billing import Bill
 
+_MOST_LINES = 17
 _RIVALS = ("mlti", "distillation", "synthesis")
 
 
@@ -45,6 +46,7 @@ def bill(
     reserved_merges: Annotated[
         int, typer.Option(help="Merges reserved for a rotation and its corrections.")
     ] = 2,
+    max_angles: Annotated[int, typer.Option(help="Search this many; synthesise the rest.")] = 500,
     simplify: SimplifyOption = None,
     final_clifford: FinalCliffordOption = "frame",
     angle_tolerance: AngleToleranceOption = None,
@@ -74,6 +76,7 @@ def bill(
         rules=rules,
         simplification=Simplification(method=simplify or "auto", final_clifford=final_clifford),
         lowering=Lowering(reserved_merges=reserved_merges),
+        max_angles=max_angles,
         progress=partial(tracked, description="Angles"),
         **asked,
     )
@@ -103,6 +106,12 @@ def print_bill(console: Console, found: Bill) -> None:
         ]
         for row, line in zip(lines, found.best.lines, strict=True):
             row += [line.rivals.get(method, "") for method in _RIVALS]
+        if len(lines) > _MOST_LINES:
+            rest = found.best.lines[_MOST_LINES - 1 :]
+            count = sum(line.count for line in rest)
+            error = sum(line.count * line.infidelity for line in rest)
+            cost = sum(line.count * line.qubit_cycles for line in rest)
+            lines[_MOST_LINES - 1 :] = [["the rest", "mean", count, error / count, cost / count]]
         print_table(console, f"States, and qubit-cycles for one ({label})", columns, lines, texts=2)
     best, rival = found.best, found.all_synthesis
     parts = {"computation": best.computation, "states": best.states, "total": best.total}

@@ -82,6 +82,12 @@ def test_a_chain_from_any_other_angle_takes_two_states_and_is_cut_within_the_bud
     assert found.best.total.error <= found.budget
 
 
+def test_angles_that_are_not_searched_are_priced_by_synthesis():
+    lines = billed(one_rotation(0.3), max_angles=2).best.lines
+    assert [line.method for line in lines] == ["mlti", "mlti", "synthesis", "not made"]
+    assert lines[2].count + lines[3].count == pytest.approx(1 / 2)
+
+
 def test_a_fault_counts_even_where_the_output_does_not_show_it():
     text = "qreg q[2]; creg c[1]; h q[0]; t q[0]; h q[0]; measure q[0] -> c[0]; z q[1];"
     found = billed(text, distance=9, budget=0.1)

@@ -24,9 +24,15 @@ _ANY_ANGLE = Angle.at_level(4)
 
 
 def priced_states(
-    counts: Mapping[Angle, float], budget: float, asked: Mapping[str, Any], progress: Progress
+    counts: Mapping[Angle, float],
+    budget: float,
+    asked: Mapping[str, Any],
+    *,
+    max_angles: int,
+    progress: Progress,
 ) -> list[StateLine]:
     """The most used angle first. `asked` has the arguments that every `plan` shares."""
+    counts = _pooled(counts)
     angles = sorted(counts, key=lambda angle: (angle != T_ANGLE, -counts[angle], angle.radians))
     # The states from each angle to the end, summed from the rarest so that none is rounded away.
     left = [*accumulate((counts[angle] for angle in reversed(angles)), initial=0.0)][::-1]
@@ -40,7 +46,7 @@ def priced_states(
         for index, angle in enumerate(progress(angles[:made])):
             rest = left[index] - abandoned
             if synthesis and (
-                index >= MAX_SEARCHED_ANGLES or rest * synthesis.qubit_cycles <= _TAIL_SHARE * spent
+                index >= max_angles or rest * synthesis.qubit_cycles <= _TAIL_SHARE * spent
             ):
                 lines.append(_line(f"{made - index:,} rarer", rest, synthesis))
                 break
@@ -54,6 +60,18 @@ def priced_states(
             )
         )
     return lines
+
+
+def _pooled(counts: Mapping[Angle, float]) -> dict[Angle, float]:
+    """Different chains reach the same inexact angle with different rounding."""
+    first: dict[Angle | str, Angle] = {}
+    pooled: dict[Angle, float] = {}
+    for angle, count in counts.items():
+        angle = first.setdefault(
+            f"{angle.radians:.11e}" if angle.pi_times is None else angle, angle
+        )
+        pooled[angle] = pooled.get(angle, 0.0) + count
+    return pooled
 
 
 def synthesised_gates(

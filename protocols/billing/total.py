@@ -18,7 +18,7 @@ from ..search import UnreachableError
 from ..search.planner import TSource, make_setting
 from .computation import Computation, count_computation, foreseen_distance, least_distance
 from .results import Account, Bill, Part, StateLine
-from .states import Progress, priced_states, synthesised_gates
+from .states import MAX_SEARCHED_ANGLES, Progress, priced_states, synthesised_gates
 
 COMPUTATION_SHARE = 0.5
 _NOTES = (
@@ -32,6 +32,7 @@ _SYNTHESIS_NOTE = (
     "apply the T gates, so it flatters synthesis."
 )
 _BOUNDED_NOTE = "A condition whose chance is not known counts as always met."
+_RARER_NOTE = "The rarer angles were not searched. Their price by synthesis is an upper bound."
 _FRAME_NOTE = "The Clifford on the unmeasured qubits is handed over as a frame, and not paid for."
 
 
@@ -48,6 +49,7 @@ def bill(
     simplification: Simplification | None = None,
     lowering: Lowering | None = None,
     search: Search | None = None,
+    max_angles: int = MAX_SEARCHED_ANGLES,
     progress: Progress = iter,
 ) -> Bill:
     """The cost of one run of a circuit that fails with a chance of at most `budget`.
@@ -58,6 +60,8 @@ def bill(
     if not 0 < budget < 0.5:
         remedy = "give the chance that a run may fail: above 0 and below 0.5, such as 0.01"
         raise InputError(f"the error budget cannot be {budget:g}", remedy)
+    if max_angles < 1:
+        raise InputError(f"cannot search {max_angles} angles", "give 1 or more")
     setting = make_setting(p, budget, model, t_states)
     noise, circuit = setting.noise, as_circuit(source)
 
@@ -90,11 +94,14 @@ def bill(
     schedule, spare = computation.schedule, budget - computation.error
     check(schedule)
     asked = {"p": noise, "model": setting.model, "t_states": setting.t_states}
-    lines = priced_states(computation.states, spare, asked, progress)
+    lines = priced_states(
+        computation.states, spare, asked, max_angles=max_angles, progress=progress
+    )
     levels = Counter(op.angle.level for op in schedule.program.operations if isinstance(op, Rotate))
     finer = levels.total() - sum(levels[level] for level in range(4))
     gates = synthesised_gates(levels[3], finer, spare, asked)
     notes = [*_NOTES, *[_SYNTHESIS_NOTE] * bool(finer), *[_BOUNDED_NOTE] * computation.bounded]
+    notes += [_RARER_NOTE] if any(line.angle.endswith("rarer") for line in lines) else []
     notes += [_FRAME_NOTE] if schedule.circuit and schedule.circuit.frame else []
     notes += {caution: None for line in (*lines, *(gates or ())) for caution in line.cautions}
     return Bill(
