@@ -16,10 +16,10 @@ from patchplan.layouts.factory import Area
 from patchplan.layouts.factory_doors import arrivals
 from patchplan.protocols.factory import run_factory
 from patchplan.protocols.factory.added_error import output_infidelity
-from patchplan.protocols.factory.engine import Exposure, Ledger
+from patchplan.protocols.factory.engine import Engine, Exposure, Ledger
 from patchplan.protocols.factory.recipes import Accounts
 from patchplan.protocols.factory.roads import Roads, Timetable
-from patchplan.protocols.factory.run import model_of
+from patchplan.protocols.factory.run import model_of, uses_of
 
 NOISE = NoiseModel(P)
 HANDED_ON = """protocol relay {
@@ -159,6 +159,17 @@ def test_more_qubits_buy_speed_and_a_rate_asked_for_is_kept():
     assert larger.qubits <= budget
     assert larger.cycles_per_state < least.cycles_per_state / 2.5
     assert run_factory(factory_of("mek", cycles_per_state=70.0), states=600).cycles_per_state < 70
+
+
+def test_a_wait_that_is_not_over_counts_as_holding():
+    factory = factory_of("mlti")
+    engine = Engine(factory, accounts_of(factory).recipes(factory.states), seed=0)
+    while not any(engine.still_held()):
+        engine.advance(10**6, moves=engine.traffic.moves + 1)
+    waiting = {factory.blocks[span.block] for span in engine.still_held()}
+    engine.traffic.now += 1e6
+    held = {(use.kind, use.name): use.holding for use in uses_of(factory, engine)}
+    assert waiting and all(held[block.kind, block.name] > 0.99 for block in waiting)
 
 
 def test_a_seed_fixes_the_run():
