@@ -1,4 +1,7 @@
-"""The tables of docs/plan.md (`gains`) and docs/paper-claims.md (`claims`), as Markdown."""
+"""The tables of docs/plan.md (`gains`) and docs/paper-claims.md (`claims`), as Markdown.
+
+Name a table or a cost model to have only that.
+"""
 
 import math
 import sys
@@ -6,6 +9,7 @@ import sys
 from patchplan.protocols.search import Ranges, UnreachableError, plan
 from patchplan.protocols.search.figures import ERROR_RATES, paper_figures
 
+MODELS = ("paper", "strict")
 LEVELS = range(7, 17)
 CASES = [(5e-4, 1e-12), (1e-3, 1e-12), (5e-4, 1e-9), (5e-4, 1e-15)]
 # Each adds one idea to the one before.
@@ -26,9 +30,9 @@ def mean(ratios):
     return math.exp(sum(map(math.log, ratios)) / len(ratios))
 
 
-def gains():
+def gains(models):
     row("model", "p", "target", "gain", "least", "most", "pump", "plain T", "groups")
-    for model in ("paper", "strict"):
+    for model in models:
         for p, target in CASES:
             asked = {"p": p, "target": target, "model": model}
             rungs = [
@@ -43,8 +47,8 @@ def gains():
             row(model, p, target, whole, min(ratios[0]), max(ratios[0]), *ideas)
 
 
-def claims():
-    for model in ("paper", "strict"):
+def claims(models):
+    for model in models:
         for figure in paper_figures(model=model, targets=[1e-12])[2:]:
             curves = {}
             for point in figure.points:
@@ -65,5 +69,6 @@ def four_levels(level, p, model):
 
 
 if __name__ == "__main__":
-    for name in sys.argv[1:] or ("gains", "claims"):
-        {"gains": gains, "claims": claims}[name]()
+    words = sys.argv[1:]
+    for table in [t for t in (claims, gains) if t.__name__ in words] or (claims, gains):
+        table([model for model in MODELS if model in words] or MODELS)

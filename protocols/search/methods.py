@@ -43,7 +43,8 @@ def counted(
         t_states=fields.get("t_states") or None,
         other_states=fields.get("other_states"),
     )
-    cost, error = result.expected_per_output, result.worst_output_infidelity
+    cost = result.expected_per_output
+    error = result.infidelity if result.outputs == 1 else result.worst_output_infidelity
     return new_plan(
         method,
         angle,
