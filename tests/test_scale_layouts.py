@@ -34,7 +34,7 @@ def test_the_compact_and_intermediate_blocks_have_litinskis_tiles(qubits):
 
 @pytest.mark.parametrize(
     ("qubits", "his", "ours", "with_ports"),
-    [(8, 25, 18, 24), (18, 49, 42, 48), (50, 121, 114, 117), (200, 441, 460, 460)],
+    [(8, 25, 18, 24), (18, 49, 42, 48), (50, 121, 114, 117), (200, 441, 450, 459)],
 )
 def test_the_fast_block_beside_litinskis(qubits, his, ours, with_ports):
     assert 2 * qubits + math.sqrt(8 * qubits) + 1 == his

@@ -11,7 +11,7 @@ import math
 import random
 from collections.abc import Callable, Iterator
 from functools import cache, lru_cache
-from itertools import cycle, islice
+from itertools import count, cycle, islice
 from typing import NamedTuple
 
 from ...ir.errors import TooLargeError
@@ -21,6 +21,7 @@ from .lanes import around, bits_of, flood, shortest_path
 _ANNEALED_CELLS = 160
 _MOVES_PER_CELL = 16
 _TEMPERATURE = 0.22
+_SMALL_STEPS = 8
 # Every style repeats after this many cells.
 _PERIOD = 12
 
@@ -130,11 +131,23 @@ def draw(style: str, demand: Demand, rows: int, *, annealed: bool = False) -> Pa
         return found
     lanes = demand.both + (demand.one + demand.ports) // 2 - 1
     columns = max(1, -(-(sum(demand) + lanes) // rows))
-    while rows * columns <= MAX_GRID_CELLS:
-        found = _best(style, demand, rows, columns)
-        if not (shortfall := found.shortfall(demand)):
-            return found
-        columns += max(1, shortfall // (2 * rows))
+    most_columns, too_few = MAX_GRID_CELLS // rows, columns - 1
+    for tries in count():
+        if too_few >= most_columns:
+            break
+        found = _best(style, demand, rows, min(columns, most_columns))
+        if shortfall := found.shortfall(demand):
+            # A new column brings few ports, so after some small steps the steps double.
+            too_few = found.columns
+            columns += max(shortfall // (2 * rows), 1 << max(0, tries - _SMALL_STEPS))
+            continue
+        while tries > _SMALL_STEPS and found.columns > too_few + 1:
+            between = _best(style, demand, rows, (found.columns + too_few) // 2)
+            if between.shortfall(demand):
+                too_few = between.columns
+            else:
+                found = between
+        return found
     cause = f"{sum(demand):,} patches need a grid of more than {MAX_GRID_CELLS:,} cells"
     raise TooLargeError(cause, "use fewer qubits or ports")
 

@@ -35,6 +35,7 @@ _TRIALS_PER_MERGE = 8
 # A port is taken for the load, the merge and the readout in Y.
 _STEPS_PER_VISIT = 3
 _SHAPES_TRIED = 3
+_MANY_SPOTS, _MANY_SEATS = 32, 128
 _WORK_TO_SET_UP = 40
 _LEAST_EFFORT = 0.1
 _SHARE_FOR_A_GIVEN_PLAN = 0.3
@@ -78,11 +79,14 @@ def _shapes(
         return [block(sum(demand) - demand.ports, demand.ports)]
     style = style if style in ("blocks", "grid") else "tight"
     side = square_side(style, demand)
-    heights = {*range(max(2, side - 2), side + 2), *(range(2, 8) if side < 16 else [side // 2])}
-    plain = []
+    heights = {*range(max(2, side - 2), side + 2), *(range(2, 8) if side < 16 else [3, side // 2])}
+    plain: list[Pattern] = []
     for rows in sorted(
         {h for h in heights if h <= side + 1}.union([min(box[0], 4 * side)] if box else ())
     ):
+        # Ports need border, so with many of them a tall shape cannot be small.
+        if plain and not box and rows * (demand.ports // 2 - rows) > plain[0].tiles:
+            continue
         try:
             plain.append(draw(style, demand, rows))
         except TooLargeError:
@@ -175,9 +179,17 @@ class TiledSearch:
             yield max(least, _default_ports(style))
         else:
             count = max(least, _STEPS_PER_VISIT if not self._is_whole and workload.visits else 0)
+            if workload.seats > _MANY_SEATS:
+                count = max(count, min(workload.visits, self._merges_at_once()) // 4)
             while count <= max(least, workload.visits, _STEPS_PER_VISIT * bool(count)):
                 yield count
-                count += max(1, count // (3 if self._is_whole else 1))
+                count += max(1, count // (3 if self._is_whole and count < _MANY_SPOTS else 1))
+
+    def _merges_at_once(self) -> int:
+        """On average, if there were always a route and a port."""
+        edges = sum(unit.opening.edges.bit_count() for unit in self._units if unit.opening)
+        steps = max(1, int(max(self._urgency, default=0)), edges // self._workload.seats)
+        return sum(unit.merges for unit in self._units) // steps
 
     def _try_spot_counts(self, request: Request, style: str, least: int = 0) -> int:
         """Add spots for as long as that pays, then try other shapes. Returns the best count."""

@@ -71,7 +71,7 @@ def check(schedule: Schedule) -> CheckReport:
     return CheckReport(
         stages=tuple(reports),
         unverified_sources=check_promises(program),
-        circuit_file=schedule.circuit and schedule.circuit.source.file,
+        circuit_file=None if schedule.circuit is None else schedule.circuit.source.file,
     )
 
 
