@@ -21,6 +21,7 @@ from export_shapes import (
     shortest_error,
     shortest_error_undecomposed,
 )
+
 from patchplan.physical import export_stim
 
 REPEATS = 3

@@ -9,8 +9,9 @@ import tempfile
 import time
 from pathlib import Path
 
-import patchplan
 from playwright.sync_api import sync_playwright
+
+import patchplan
 
 QUBITS, OPERATIONS, JUMPS = 16, 13_700, 100
 QUIET = ["gpu", "quic", "background-networking", "component-update", "sync"]

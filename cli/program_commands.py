@@ -61,7 +61,7 @@ def faults(
         typer.Option(
             "--class",
             metavar="SITE=NAME",
-            help="Name the rate of a line, a loaded qubit or a class such as e4; 'none' leaves it out.",
+            help="Name the rate of a line, a loaded qubit or a class; 'none' leaves it out.",
         ),
     ] = None,
     rates: Annotated[

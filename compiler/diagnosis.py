@@ -20,7 +20,8 @@ def explain(task: Task, state: Arrangement, blamed: list[str]) -> NoRoomError:
     elif isinstance(operation, Measure):
         touches = state.touches(operation.pauli)
         edges = [
-            f"the {letter} edge of '{operation.qubits[index]}' at {touches[index].site.block.cells[0]}"
+            f"the {letter} edge of '{operation.qubits[index]}' "
+            f"at {touches[index].site.block.cells[0]}"
             for index, letter in unreached(state.board, touches, state.free)
         ]
         cause = (
@@ -43,6 +44,7 @@ def explain(task: Task, state: Arrangement, blamed: list[str]) -> NoRoomError:
 
 
 def missed_pin(task: Task) -> NoRoomError:
-    cause = f"'{format_operation(task.operation)}' is not ready, or finds no room, in its pinned step"
+    statement = format_operation(task.operation)
+    cause = f"'{statement}' is not ready, or finds no room, in its pinned step"
     remedy = "pin it later, draw a floor plan with more room, or use --no-pins"
     return NoRoomError(cause, remedy, task.operation.place)

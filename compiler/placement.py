@@ -115,7 +115,7 @@ class Placer:
     def choose(
         self, life: Life, state: Arrangement, free: int, allowed: Callable[[Site], bool]
     ) -> Site | None:
-        """The best site among the `free` cells. `state` has the patches that its first merge meets."""
+        """The best site among the `free` cells. `state` is as its first merge will find it."""
         board = self._board
         if life.fuses_with and life.home is None and life.seat is None:
             self._seat_in_a_row(life, state, free)

@@ -138,7 +138,7 @@ class _Scheduler:
         self._recorder.close_step()
 
     def _due(self) -> list[Task]:
-        """The ready tasks whose bits are known and whose pins allow this step, pinned ones first."""
+        """The ready tasks whose bits are known and whose pins allow this step; pinned first."""
         progress, step = self._progress, self._recorder.step
         while self._unborn and self._unborn[0].order in self._born:
             self._unborn.popleft()

@@ -90,7 +90,7 @@ class Site:
     @cached_property
     def runs(self) -> tuple[Run, ...]:
         """The runs that do not go round a corner."""
-        pieces = []
+        pieces: list[Run] = []
         for side, row in zip(SIDES, self.letters, strict=True):
             line, start, on_side = self.block.along(side), 0, []
             for letter, group in groupby(row):

@@ -25,6 +25,7 @@ from ..ir.operations import (
 from ..ir.program import Program
 
 MAX_RESERVED_MERGES = 64
+_NO_SIZE = Size(0, 0)
 CLASSICAL = (Correct, Require, Coin)
 _ALWAYS_TIMED = (Measure, Fuse, Inject)
 
@@ -60,9 +61,9 @@ class Task:
     order: int
     origin: tuple[int, ...]
     # Of a birth or an overrun: the size of the new patch. Of a resize: the size before it.
-    size: Size = Size(0, 0)
+    size: Size = _NO_SIZE
     # Of a birth or a resize: the most that the patch will have to hold from here on.
-    room: Size = Size(0, 0)
+    room: Size = _NO_SIZE
     # Of a birth: whether it makes a patch, rather than reusing one kept for other branches.
     new_patch: bool = False
     # Of a read: whether the patch goes.

@@ -40,7 +40,7 @@ def _factory(
 
     def build(name: str, source: Program | None) -> Program:
         builder = ProgramBuilder(name)
-        # A rotation on one fresh qubit is that qubit's load. Without a source the compiler sees to it.
+        # A rotation on one fresh qubit is that qubit's load. The compiler knows no source.
         loads = {axis.qubits[0]: axis for axis in axes if source and len(axis.qubits) == 1}
         for qubit in (f"q{digit}" for digit in outputs + checks):
             builder.qubit(qubit)

@@ -6,7 +6,7 @@ import io
 import math
 from collections.abc import Sequence
 from importlib.util import find_spec
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ..ir.errors import InputError
 from .svg import Svg
@@ -15,7 +15,11 @@ from .svg import Svg
 _STYLES = (("#0072b2", "o"), ("#d55e00", "s"), ("#009e73", "^"), ("#cc79a7", "D"))
 _PANEL_INCHES = (4.6, 4.2)
 # Text stays text and is never read as TeX, and the same data gives the same bytes.
-_SETTINGS = {"svg.fonttype": "none", "svg.hashsalt": "patchplan", "text.parse_math": False}
+_SETTINGS: dict[Any, object] = {
+    "svg.fonttype": "none",
+    "svg.hashsalt": "patchplan",
+    "text.parse_math": False,
+}
 
 
 class Curve(NamedTuple):

@@ -8,11 +8,12 @@ import random
 from collections import defaultdict
 
 import numpy as np
+from qiskit import qasm2
+from qiskit.quantum_info import Operator, Statevector
+
 from patchplan.ir.expressions import parse_condition, parse_pauli
 from patchplan.ir.operations import Correct, Hadamard, Measure, Prepare, Read, Rotate
 from patchplan.ir.pauli import Pauli
-from qiskit import qasm2
-from qiskit.quantum_info import Operator, Statevector
 
 HEADER = 'OPENQASM 2.0;\ninclude "qelib1.inc";\n'
 MATRICES = {

@@ -4,6 +4,7 @@ import random
 from functools import reduce
 
 import numpy as np
+
 from patchplan.ir import operations as ops
 from patchplan.ir.builder import KETS, ProgramBuilder
 from patchplan.ir.condition import ALWAYS

@@ -2,10 +2,11 @@
 
 import random
 
+from random_programs import _Writer
+
 import patchplan
 from patchplan.compiler import Search
 from patchplan.ir.builder import KETS
-from random_programs import _Writer
 
 
 class _TiledWriter(_Writer):

@@ -5,6 +5,7 @@ import math
 
 import numpy as np
 from dense_oracle import MATRICES, MINUS, PLUS, kraus_operators
+
 from patchplan.accounting import StateCost
 from patchplan.accounting.states import input_angle
 from patchplan.ir import operations as ops

@@ -6,9 +6,10 @@ import runpy
 from pathlib import Path
 
 import numpy as np
-import patchplan
 import pytest
 from circuit_oracle import program_branches
+
+import patchplan
 from patchplan.accounting import StateCost, volume
 from patchplan.cli.main import main
 from patchplan.compiler import Lowering, Search

@@ -7,6 +7,7 @@ from collections import defaultdict
 import pytest
 import stim
 from hand_schedules import D, Draft, cells, plain, side_of, tiles
+
 from patchplan import InputError, compile, parse_program
 from patchplan.cli.main import main
 from patchplan.layouts.schedule_file import format_schedule

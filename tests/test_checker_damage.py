@@ -14,6 +14,7 @@ from hand_schedules import (
     with_stage,
     with_step,
 )
+
 from patchplan.compiler import compile_program
 from patchplan.ir.parser import parse_program
 from patchplan.layouts.checker import CheckError, check

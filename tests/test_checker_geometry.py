@@ -7,6 +7,7 @@ from itertools import product
 import networkx as nx
 import pytest
 from hand_schedules import D, cells, plain, side_of, tiles
+
 from patchplan.layouts.checker.deformations import check_nested, check_spare_block, fused_patch
 from patchplan.layouts.checker.findings import Fault
 from patchplan.layouts.checker.regions import check_region, touched_runs

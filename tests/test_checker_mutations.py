@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 from dense_oracle import dense_branches
 from hand_schedules import actions_of, cnot, next_side, tour, with_action, with_patch, with_step
+
 from patchplan.compiler import compile_program
 from patchplan.ir.errors import InputError
 from patchplan.ir.operations import bit_written

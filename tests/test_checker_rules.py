@@ -18,6 +18,7 @@ from hand_schedules import (
     with_stage,
     with_step,
 )
+
 from patchplan.ir.errors import InputError
 from patchplan.layouts.checker import CheckError, check
 from patchplan.layouts.checker.report import performed_operations

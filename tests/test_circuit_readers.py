@@ -15,6 +15,11 @@ from circuit_oracle import (
     random_state,
     same_means,
 )
+from qiskit import QuantumCircuit, qasm2, qasm3
+from qiskit.circuit import library
+from qiskit.circuit.random import random_circuit
+from qiskit.quantum_info import Operator
+
 from patchplan.cli.main import main
 from patchplan.ir.angle import Angle
 from patchplan.ir.errors import InputError, TooLargeError
@@ -22,10 +27,6 @@ from patchplan.ir.readers import Circuit, parse_circuit, read_circuit, reread_ci
 from patchplan.ir.readers.gates import BUILT_IN
 from patchplan.ir.readers.programs import circuit_program
 from patchplan.ir.sources import parse_source
-from qiskit import QuantumCircuit, qasm2, qasm3
-from qiskit.circuit import library
-from qiskit.circuit.random import random_circuit
-from qiskit.quantum_info import Operator
 
 
 def qasm(text, **options):

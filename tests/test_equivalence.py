@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from dense_oracle import MATRICES, dense_branches
+
 from patchplan.ir.angle import Angle
 from patchplan.ir.builder import ProgramBuilder
 from patchplan.ir.condition import ALWAYS, bit, join

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import pytest
 from hand_schedules import D, Draft, cnot, plain, tiles
 from mlti_by_formula import mlti_by_formula
+
 from patchplan.accounting import PAPER, STRICT, NoiseModel, StateCost, propagate, volume
 from patchplan.accounting.area import Areas
 from patchplan.accounting.charges import Tariff

@@ -16,6 +16,9 @@ from export_shapes import (
     shape_circuits,
     shape_schedule,
 )
+from test_export_distance import distances
+from test_export_signs import hold_to_simulator, sampled_bits
+
 from patchplan.cli.main import main
 from patchplan.compiler import compile_program
 from patchplan.ir.errors import InputError, TooLargeError
@@ -25,8 +28,6 @@ from patchplan.layouts.grid import Rect
 from patchplan.layouts.rules import Rules
 from patchplan.layouts.schedule_file import format_schedule
 from patchplan.physical import export_stim
-from test_export_distance import distances
-from test_export_signs import hold_to_simulator, sampled_bits
 
 EXAMPLES = sorted((Path(__file__).parent.parent / "examples").glob("*.pauli"))
 ADAPTIVE = """qubit a b

@@ -13,6 +13,7 @@ from export_shapes import (
     shortest_error,
     shortest_error_undecomposed,
 )
+
 from patchplan.physical import export_stim
 
 WITH_Y = [name for name in SHAPES if name.startswith("Y")]

@@ -6,6 +6,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from export_shapes import CSS, compile_css, shortest_error
+from random_programs import DRAWN_PLANS, _Writer, random_program
+
 from patchplan.compiler import compile_program
 from patchplan.compiler.placement import NoRoomError
 from patchplan.ir.angle import Angle
@@ -14,7 +16,6 @@ from patchplan.ir.pauli import uniform
 from patchplan.ir.simulate import simulate
 from patchplan.layouts.floor_plan_text import parse_floor_plan
 from patchplan.physical import export_stim
-from random_programs import DRAWN_PLANS, _Writer, random_program
 
 SHOTS = 2048
 LAYOUTS = ["lane", "comb", "blocks", *DRAWN_PLANS]

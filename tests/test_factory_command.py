@@ -4,6 +4,7 @@ import json
 
 import pytest
 from factories import factory_of, schedule_of
+
 from patchplan.cli.main import main
 from patchplan.layouts.factory_file import format_factory
 from patchplan.layouts.schedule_file import format_schedule

@@ -7,6 +7,7 @@ from xml.etree import ElementTree
 import numpy as np
 import pytest
 from factories import P, factory_of, schedule_of, volume_of
+
 from patchplan.accounting import NoiseModel, t_state_options, volume
 from patchplan.accounting.t_states import cultivation, litinski
 from patchplan.ir.errors import InputError, TooLargeError

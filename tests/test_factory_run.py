@@ -8,6 +8,7 @@ from itertools import combinations, pairwise
 
 import pytest
 from factories import P, factory_of, volume_of
+
 from patchplan.accounting import NoiseModel
 from patchplan.accounting.states import NoisyState, fuse_equal, input_angle
 from patchplan.ir.errors import InputError

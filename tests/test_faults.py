@@ -6,6 +6,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 from dense_oracle import dense_branches
+
 from patchplan.ir.angle import Angle
 from patchplan.ir.builder import ProgramBuilder
 from patchplan.ir.condition import ALWAYS, join

@@ -7,6 +7,7 @@ from dataclasses import replace
 from importlib import resources
 
 import pytest
+
 from patchplan import InputError, compile, volume
 from patchplan.accounting import STRICT, NoiseModel
 from patchplan.accounting.states import inject

@@ -4,6 +4,7 @@ import random
 import numpy as np
 import pytest
 from mlti_designs import noisy_ket, noisy_outputs, random_design
+
 from patchplan import InputError, protocol, simulate
 from patchplan.accounting import PAPER, NoiseModel
 from patchplan.ir.angle import Angle

@@ -6,6 +6,7 @@ from functools import cache
 
 import mpmath as mp
 import pytest
+
 from patchplan.accounting.noise import NoiseModel, flip_probability
 from patchplan.accounting.states import NoisyState, fuse, fuse_equal, inject, input_angle, pump
 from patchplan.ir.errors import InputError

@@ -8,6 +8,7 @@ from xml.etree import ElementTree
 
 import pytest
 from mlti_designs import t_state
+
 from patchplan import InputError, check, plan, protocol, read_schedule, simulate, volume
 from patchplan.accounting import NoiseModel
 from patchplan.ir.angle import Angle

@@ -5,6 +5,8 @@ import random
 from dataclasses import replace
 
 import pytest
+from random_programs import DRAWN_PLANS, random_program
+
 from patchplan.compiler import Search, compile, compile_program
 from patchplan.ir.errors import InputError
 from patchplan.ir.parser import parse_program
@@ -13,7 +15,6 @@ from patchplan.layouts.floor_plan_text import format_floor_plan, parse_floor_pla
 from patchplan.layouts.rules import Rules
 from patchplan.layouts.schedule_file import format_schedule
 from patchplan.protocols import protocol
-from random_programs import DRAWN_PLANS, random_program
 
 LIGHT = Search(effort=0.1)
 CNOT = """qubit a b m

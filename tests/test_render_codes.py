@@ -6,6 +6,7 @@ import random
 import pytest
 import stim
 from hand_schedules import Draft, cells, cnot, plain, side_of, tour
+
 from patchplan.ir.errors import InputError, TooLargeError
 from patchplan.layouts.grid import OFFSET, SIDES, Cell, Grid
 from patchplan.render import draw_stabilisers

@@ -1,6 +1,10 @@
 """Pictures of what the compiler makes."""
 
 import pytest
+from random_programs import random_program
+from test_render_codes import assert_true_code
+from test_render_pictures import assert_legible, roles, words
+
 from patchplan.compiler import compile_program
 from patchplan.ir.errors import InputError
 from patchplan.layouts.rules import Rules
@@ -9,9 +13,6 @@ from patchplan.protocols.teleport import teleport
 from patchplan.render import draw_circuit, draw_layout, draw_stabilisers
 from patchplan.render.merged_code import merged_code
 from patchplan.render.reading import operator, patches_at_end
-from random_programs import random_program
-from test_render_codes import assert_true_code
-from test_render_pictures import assert_legible, roles, words
 
 
 @pytest.fixture(scope="module")

@@ -20,6 +20,7 @@ from hand_schedules import (
     with_stage,
     with_step,
 )
+
 from patchplan.ir.errors import InputError
 from patchplan.ir.parser import parse_program
 from patchplan.ir.writer import format_operation

@@ -13,6 +13,8 @@ import distributed
 import pytest
 import sinter
 import stim
+from test_block_graph import CNOT
+
 from patchplan import InputError, compile, parse_program
 from patchplan.accounting import NoiseModel
 from patchplan.cli.main import main
@@ -20,7 +22,6 @@ from patchplan.cli.sample_command import model_rates
 from patchplan.layouts.schedule_file import format_schedule
 from patchplan.physical import export_stim, sampling, sampling_cluster
 from patchplan.physical.sampling import Counts, sample_circuit
-from test_block_graph import CNOT
 
 # A repetition code of three bits, then a post-selected detector and a post-selected observable.
 CIRCUIT = stim.Circuit("""

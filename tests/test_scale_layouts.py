@@ -5,9 +5,10 @@ import random
 from collections import defaultdict
 from itertools import pairwise
 
-import patchplan
 import pytest
 from long_programs import checked, dense_rotations, on_inputs, steps_of, tiled_program, tiles
+
+import patchplan
 from patchplan import InputError
 from patchplan.compiler import Search
 from patchplan.compiler.tiled import Request, block_plan, workload

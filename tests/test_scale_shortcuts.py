@@ -6,6 +6,7 @@ from itertools import product
 
 import pytest
 from long_programs import checked, dense_rotations, steps_of
+
 from patchplan import CheckError, InputError, check, parse_program
 from patchplan.ir.condition import ALWAYS, NEVER, bit
 from patchplan.ir.expressions import parse_condition, parse_pauli

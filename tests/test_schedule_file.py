@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 from hand_schedules import actions_of, cnot, tour
+
 from patchplan.ir.errors import InputError
 from patchplan.layouts.grid import Cell, Rect
 from patchplan.layouts.rules import Rules

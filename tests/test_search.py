@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import pytest
 from mlti_designs import every_chain_of_two_levels, every_published_design, random_design, t_state
+
 from patchplan import compile, volume
 from patchplan.accounting import PAPER, STRICT, NoiseModel
 from patchplan.accounting.models import SWITCHES

@@ -5,7 +5,6 @@ import random
 from dataclasses import replace
 
 import numpy as np
-import patchplan
 import pytest
 from circuit_oracle import (
     HEADER,
@@ -16,6 +15,8 @@ from circuit_oracle import (
     random_state,
     same_means,
 )
+
+import patchplan
 from patchplan.cli.main import main
 from patchplan.compiler.simplify import METHODS, Simplification, candidates
 from patchplan.ir.angle import Angle

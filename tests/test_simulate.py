@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 import stim
 from dense_oracle import dense_branches, random_program
+
 from patchplan.ir.angle import Angle
 from patchplan.ir.builder import ProgramBuilder
 from patchplan.ir.condition import ALWAYS, join

@@ -3,6 +3,7 @@
 from itertools import pairwise
 
 import pytest
+
 from patchplan.accounting import NoiseModel, StateCost, t_state_options
 from patchplan.accounting.t_states import cultivation, gidney_fowler, litinski, read_t_states
 from patchplan.ir.errors import InputError

@@ -6,9 +6,10 @@ from dataclasses import replace
 from functools import cache
 from xml.etree import ElementTree
 
-import patchplan
 import pytest
 from hand_schedules import actions_of, cnot, tour, with_action, with_patch, with_stage, with_step
+
+import patchplan
 from patchplan.layouts.checker import CheckReport
 from patchplan.layouts.grid import Cell
 from patchplan.render.panel import Panels

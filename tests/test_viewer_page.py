@@ -11,9 +11,10 @@ import zlib
 from dataclasses import fields, replace
 from xml.etree import ElementTree
 
-import patchplan
 import pytest
 from hand_schedules import actions_of, cnot, tour, with_action, with_patch, with_stage, with_step
+
+import patchplan
 from patchplan.ir.angle import Angle
 from patchplan.layouts.checker import CheckError
 from patchplan.layouts.grid import Cell, Rect

@@ -9,6 +9,8 @@ from dataclasses import replace
 
 import pytest
 from hand_schedules import D, Draft, cells, cnot, plain, side_of, tour
+from rich.console import Console
+
 from patchplan.accounting import PAPER, STRICT, StateCost, summarise, volume
 from patchplan.accounting.chains import chain_of
 from patchplan.accounting.states import input_angle
@@ -21,7 +23,6 @@ from patchplan.ir.simulate import simulate
 from patchplan.layouts.grid import Grid
 from patchplan.layouts.rules import Rules
 from patchplan.protocols.mlti import mlti
-from rich.console import Console
 
 PAIRS = """
 protocol pair {

@@ -35,6 +35,8 @@ _TRIALS_PER_MERGE = 8
 # A port is taken for the load, the merge and the readout in Y.
 _STEPS_PER_VISIT = 3
 _SHAPES_TRIED = 3
+# Routes on a large grid are long, and so are its bit masks.
+_TILES_TO_DOUBLE_WORK = 500
 _MANY_SPOTS, _MANY_SEATS = 32, 128
 _WORK_TO_SET_UP = 40
 _LEAST_EFFORT = 0.1
@@ -264,7 +266,7 @@ class TiledSearch:
         self._work_left -= _WORK_TO_SET_UP
         with suppress(NoRoomError):
             cost = self._cost(floor, timetable.run(self._units, urgency, self._first).steps)
-            self._work_left -= timetable.work
+            self._work_left -= timetable.work * (1 + floor.tiles // _TILES_TO_DOUBLE_WORK)
             if self._best is None or cost <= self._best.cost:
                 self._best = _Trial(cost, timetable, urgency)
             return cost

@@ -166,7 +166,7 @@ def _reaching(method: str, angle: Angle, setting: Setting) -> str | None:
     """A method, among those meant, whose formula meets the target."""
     folded = fold(angle).angle
     if method == "synthesis" or folded.level in (0, 2) or folded == T_ANGLE:
-        return cheapest_plan(method, angle, setting) and method
+        return method if cheapest_plan(method, angle, setting) else None
     if method in ("best", "mlti") and is_feasible(Chained(setting), folded.radians):
         return "mlti"
     if method == "mlti-paper" and is_feasible(Published(setting), folded.radians):
