@@ -53,22 +53,23 @@ def compile(
     if isinstance(source, Program) and not pins:
         source = without_pins(source)
     rules = Rules.named(rules) if isinstance(rules, str) else rules
+    search = search or Search()
 
-    def scheduled(program: Program) -> tuple[Schedule, tuple[StageSearch, ...]]:
+    def scheduled(program: Program, search: Search) -> tuple[Schedule, tuple[StageSearch, ...]]:
         return plan_program(
             program,
             distance=distance,
             layout=layout,
             rules=rules,
             lowering=lowering,
-            search=search or Search(),
+            search=search,
             on_progress=on_progress,
         )
 
     if isinstance(source, Program) and simplification is None:
-        schedule, searches = scheduled(source)
+        schedule, searches = scheduled(source, search)
     else:
-        schedule, searches = compile_circuit(as_circuit(source), simplification, scheduled)
+        schedule, searches = compile_circuit(as_circuit(source), simplification, search, scheduled)
     report = checker.check(schedule) if check else None
     if check:
         _check_fronts(schedule, searches)

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
 from typing import TypeVar
 
 from ..ir.program import Program
 from ..ir.readers import Circuit
-from ..layouts.schedule import Schedule, Stage
+from ..layouts.schedule import Schedule
 from .placement import NoRoomError
+from .planner import Search
 from .simplify import Candidate, Simplification, candidates
 
 Extra = TypeVar("Extra")
@@ -22,27 +24,26 @@ _MAX_RIVAL_RATIO = 1.5
 def compile_circuit(
     circuit: Circuit,
     simplification: Simplification | None,
-    schedule_program: Callable[[Program], tuple[Schedule, Extra]],
+    search: Search,
+    schedule_program: Callable[[Program, Search], tuple[Schedule, Extra]],
 ) -> tuple[Schedule, Extra]:
-    first, *others = candidates(circuit, simplification)
-    results, failures = [], []
-    for candidate in (first, *(other for other in others if _is_rival(other, first))):
+    """Rivals are compared on drafts, so that only one of them takes the planner's time."""
+
+    def drafted_qubit_cycles(candidate: Candidate) -> float:
         try:
-            schedule, extra = schedule_program(candidate.program)
-        except NoRoomError as error:
-            failures.append(error)
-            continue
-        schedule = replace(schedule, circuit=candidate.record)
-        # The text was written from this very program, so it need not be parsed.
-        vars(schedule)["program"] = candidate.program
-        results.append((schedule, extra))
-    if not results:
-        raise failures[0]
-    return min(results, key=lambda result: _qubit_cycles(result[0].stages[-1]))
+            stage = schedule_program(candidate.program, replace(search, effort=0))[0].stages[-1]
+        except NoRoomError:
+            return math.inf
+        return stage.grid.area_qubits(stage.grid.whole) * stage.cycles
 
-
-def _qubit_cycles(stage: Stage) -> int:
-    return stage.grid.area_qubits(stage.grid.whole) * stage.cycles
+    chosen, *others = candidates(circuit, simplification)
+    if rivals := [other for other in others if _is_rival(other, chosen)]:
+        chosen = min((chosen, *rivals), key=drafted_qubit_cycles)
+    schedule, extra = schedule_program(chosen.program, search)
+    schedule = replace(schedule, circuit=chosen.record)
+    # The text was written from this very program, so it need not be parsed.
+    vars(schedule)["program"] = chosen.program
+    return schedule, extra
 
 
 def _is_rival(other: Candidate, first: Candidate) -> bool:
