@@ -1,0 +1,1 @@
+"""Paulis, angles, programs, their readers, and the exact simulator."""

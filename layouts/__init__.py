@@ -1,0 +1,1 @@
+"""Grids, floor plans, rules, the schedule with its file, and the checker."""
