@@ -14,6 +14,7 @@ JOBS = [
     (f"plan --level 12 {EASY} -o out", 2),
     (f"plan --angle 0.01 {HARD}", 5),
     (f"plan --level 4 {HARD}", 5),
+    ("plan --level 5 --p 5e-4 --target 1e-15", 5),
     ("plan --level 10 --p 1e-3 --target 1e-15", 5),
     ("figures -o out", 120),
 ]

@@ -1,13 +1,18 @@
-"""The tables of docs/plan.md (`gains`) and docs/paper-claims.md (`claims`), as Markdown.
+"""The tables of docs/plan.md (`gains`, `distilled`) and docs/paper-claims.md (`claims`).
 
-Name a table or a cost model to have only that.
+They are in Markdown. Name a table or a cost model to have only that.
 """
 
 import math
 import sys
+from itertools import product
 
-from patchplan.protocols.search import Ranges, UnreachableError, plan
+from patchplan.ir.angle import Angle
+from patchplan.protocols.search import Ranges, UnreachableError, distillation, mlti_distilled, plan
+from patchplan.protocols.search.chained import Chained
 from patchplan.protocols.search.figures import ERROR_RATES, paper_figures
+from patchplan.protocols.search.planner import make_setting
+from patchplan.protocols.search.tree import cheapest
 
 MODELS = ("paper", "strict")
 LEVELS = range(7, 17)
@@ -47,6 +52,24 @@ def gains(models):
             row(model, p, target, whole, min(ratios[0]), max(ratios[0]), *ideas)
 
 
+def distilled(models):
+    """`mlti-distilled` over `distillation` by formula, then the same with the round of Fig. S4."""
+    levels = range(4, 8)
+    row("model", "p", "target", "volume at l = 4", *levels)
+    for model, p, target in product(models, (5e-4, 1e-3), (1e-9, 1e-12, 1e-15)):
+        asked, setting = {"p": p, "target": target, "model": model}, make_setting(p, target, model)
+        volumes, cells = [], []
+        for level in levels:
+            angle = Angle.at_level(level)
+            rival = distillation.by_formula(angle, setting).qubit_cycles
+            volumes.append(plan(level=level, method="mlti-distilled", **asked).qubit_cycles)
+            _, alike = mlti_distilled.best_round(angle, setting, distillation.FIG_S4_EXTENT)
+            alone = cheapest(Chained(setting), angle.radians).found
+            mark = " †" if alone and alone.price.qubit_cycles < volumes[-1] else ""
+            cells.append(f"{volumes[-1] / rival:.2f} ({alike.volume / rival:.2f}){mark}")
+        row(model, p, target, volumes[0], *cells)
+
+
 def claims(models):
     for model in models:
         for figure in paper_figures(model=model, targets=[1e-12])[2:]:
@@ -70,5 +93,6 @@ def four_levels(level, p, model):
 
 if __name__ == "__main__":
     words = sys.argv[1:]
-    for table in [t for t in (claims, gains) if t.__name__ in words] or (claims, gains):
+    tables = (claims, gains, distilled)
+    for table in [t for t in tables if t.__name__ in words] or tables:
         table([model for model in MODELS if model in words] or MODELS)

@@ -13,7 +13,7 @@ from .common import JsonOption, ModelOption, console, print_json
 if TYPE_CHECKING:
     from ..protocols.search import Plan
 
-_METHODS = "best, mlti, mlti-paper, distillation or synthesis."
+_METHODS = "best, mlti, mlti-paper, mlti-distilled, distillation or synthesis."
 
 
 def plan(

@@ -6,6 +6,7 @@ import math
 from pathlib import Path
 from xml.etree import ElementTree
 
+import numpy as np
 import pytest
 from mlti_designs import t_state
 
@@ -14,7 +15,13 @@ from patchplan.accounting import NoiseModel
 from patchplan.ir.angle import Angle
 from patchplan.ir.builder import as_angle
 from patchplan.ir.parser import read_program
-from patchplan.protocols.search import Ranges, UnreachableError, distillation, plan_gate
+from patchplan.protocols.search import (
+    Ranges,
+    UnreachableError,
+    distillation,
+    mlti_distilled,
+    plan_gate,
+)
 from patchplan.protocols.search.planner import make_setting
 from patchplan.render import plots
 
@@ -96,6 +103,48 @@ def test_the_formula_for_distillation_is_close_to_its_schedule(level, model):
     assert ("pivots by formula" in found.origin) == (level > 4)
 
 
+@pytest.mark.parametrize("angle", ["pi/16", "-pi/32", "31*pi/64"])
+def test_a_round_on_mlti_makes_two_exact_states(angle):
+    found = plan(angle=angle, p=5e-4, target=1e-10, method="mlti-distilled")
+    check(found.schedule)
+    assert len(found.parameters["k"]) > 1
+    radians = as_angle(angle).radians
+    one = np.exp([1j * radians, -1j * radians]) / math.sqrt(2)
+    made = simulate(found.schedule.program)
+    assert made.acceptance == pytest.approx(1)
+    assert made.infidelity(np.kron(one, one)) < 1e-20
+
+
+@pytest.mark.parametrize(("level", "model"), [(4, "strict"), (6, "paper")])
+def test_a_round_on_mlti_is_counted_with_its_inputs_and_beats_two_rounds(level, model):
+    found = plan(level=level, p=5e-4, target=1e-12, method="mlti-distilled", model=model)
+    angle, setting = Angle.at_level(level), make_setting(5e-4, 1e-12, model)
+    paying = distillation.paying_for_inputs(setting).model
+    prices = {"t_states": found.t_states, "other_states": found.other_states}
+    counted = volume(found.schedule, p=5e-4, model=paying, **prices)
+    assert found.qubit_cycles == counted.expected / 2
+    assert found.infidelity == counted.worst_output_infidelity <= 1e-12
+    formula = mlti_distilled.by_formula(angle, setting)
+    assert found.qubit_cycles == pytest.approx(formula.qubit_cycles, rel=0.05)
+    assert found.infidelity == pytest.approx(formula.infidelity, rel=0.2, abs=0)
+    assert found.qubit_cycles < 0.8 * distillation.by_formula(angle, setting).qubit_cycles
+    assert ("pivots by formula" in found.origin) == (level > 4)
+
+
+def test_a_round_on_mlti_is_no_better_than_its_pivot_allows():
+    asked = {"level": 4, "p": 5e-4, "method": "mlti-distilled", "t_states": [t_state(1e-6, 1e4)]}
+    with pytest.raises(UnreachableError, match="limited by: the T states") as refusal:
+        plan(target=1e-8, **asked)
+    # Campbell and O'Gorman: a quarter of the pivot's error reaches each output.
+    assert 1e-6 / 4 <= refusal.value.best.infidelity < 1e-6
+
+
+def test_best_takes_a_round_on_mlti_at_a_low_level():
+    found = plan(level=4, p=5e-4, target=1e-12)
+    assert (found.method, found.origin) == ("mlti-distilled", "checked schedule")
+    assert (found.runners_up[0].method, found.runners_up[0].origin) == ("distillation", "formula")
+
+
 def test_distillation_grows_linearly_with_the_level():
     setting = make_setting(5e-4, 1e-12, "paper")
     low, middle, high = (
@@ -163,6 +212,7 @@ def test_the_command_writes_what_it_reports(run):
         ("--angle pie --p 1e-3 --target 1e-9", 2, "remedy"),
         ("--level 8 --p 1e-3 --target 1e-9 --method mtli", 2, "did you mean 'mlti'"),
         ("--angle 0.1 --p 1e-3 --target 1e-9 --method distillation", 2, "only the angles"),
+        ("--angle 0.1 --p 1e-3 --target 1e-9 --method mlti-distilled", 2, "only the angles"),
         ("--level 8 --p 1e-3 --target 1e-9 --method synthesis -o out", 2, "no program"),
         ("--level 8 --p 1e-3 --target 1e-9 --t-states bad.csv", 2, "bad.csv:2"),
         ("--level 3 --p 1e-3 --target 1e-30 -o out", 1, "best found: infidelity"),

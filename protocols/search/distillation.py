@@ -32,7 +32,9 @@ from .setting import Numbers, Setting
 MAX_ROUNDS = 3
 MAX_DISTILLED_LEVEL = 64
 _T_LEVEL = 3
-_TILES, _STEPS, _T_STATES = 16, 20, 8
+# Tiles and steps.
+FIG_S4_EXTENT = (16, 20)
+_T_STATES = 8
 # Errors of memory in an output, and rejections by them, in units of P_L: for each step if the
 # model charges a step as one cycle, and otherwise for each cycle of a step. Counted from the
 # schedule and rounded up; the tests hold them to it.
@@ -40,11 +42,14 @@ _MEMORY_FAULTS = {False: (2.4, 100.0), True: (4.7, 170.0)}
 # Fronts keep the cheapest state in each band of errors, and none much better than the target.
 _BAND_RATIO, _FINEST_SHARE = 1.4, 0.02
 _TINY = 1e-320
+PIVOT_NOTE = (
+    "The pivots' states are distilled in turn and priced by formula, with no schedule. A state "
+    "that is fetched for a correction and not used is not paid for."
+)
 _NOTES = (
     "Distillation pays for its inputs here under every model; the paper's own formula leaves them "
     "out. Its raw inputs are free, and have the error of one physical rotation.",
-    "The pivots' states are distilled in turn and priced by formula, with no schedule. A state "
-    "that is fetched for a correction and not used is not paid for.",
+    PIVOT_NOTE,
 )
 
 
@@ -92,9 +97,7 @@ def by_formula(angle: Angle, setting: Setting) -> Plan | None:
 
 
 def by_distillation(angle: Angle, setting: Setting) -> Plan | None:
-    level, model = fold(angle).angle.level or 0, setting.model
-    if not model.distillation_inputs:
-        model = replace(model, name=f"{model.name} with inputs", distillation_inputs=True)
+    level = fold(angle).angle.level or 0
 
     def candidate(aim: Setting) -> tuple[Plan, float] | None:
         if (best := _cheapest(angle, aim)) is None:
@@ -103,7 +106,7 @@ def by_distillation(angle: Angle, setting: Setting) -> Plan | None:
         plan = counted(
             "distillation",
             angle,
-            replace(setting, model=model),
+            paying_for_inputs(setting),
             _program(level, best),
             layout="fig-s4",
             protocol="mek",
@@ -118,6 +121,20 @@ def by_distillation(angle: Angle, setting: Setting) -> Plan | None:
         return replace(plan, model=setting.model.name), best.error
 
     return first_to_meet(setting, candidate)
+
+
+def paying_for_inputs(setting: Setting) -> Setting:
+    model = setting.model
+    if not model.distillation_inputs:
+        model = replace(model, name=f"{model.name} with inputs", distillation_inputs=True)
+    return replace(setting, model=model)
+
+
+def one_round(
+    level: int, fed: Distilled, setting: Setting, extent: tuple[int, int]
+) -> Distilled | None:
+    """The cheapest single round, of these tiles and steps, that takes `fed` to the target."""
+    return _ladder(setting).one_round(level, fed, extent)
 
 
 def _cheapest(angle: Angle, setting: Setting) -> Distilled | None:
@@ -138,15 +155,25 @@ class _Ladder:
         pairs = [(state.qubit_cycles, state.infidelity) for state in setting.t_states]
         self._pivots = [Chain(*pair, (pair,)) for pair in pairs]
         self._cheapest: list[Distilled | None] = []
+        self._supplies_at: dict[int, list[Supply]] = {}
 
     def cheapest(self, level: int) -> Distilled | None:
         while (done := _T_LEVEL + len(self._cheapest)) < level:
             self._climb(done + 1)
         return self._cheapest[level - _T_LEVEL - 1]
 
+    def one_round(self, level: int, fed: Distilled, extent: tuple[int, int]) -> Distilled | None:
+        self.cheapest(level)
+        setting, supplies = self._setting, self._supplies_at[level]
+        odd = (d for d in setting.distances if d % 2)
+        states = (state for d in odd for state in self._round(level, d, [fed], supplies, extent))
+        good = (state for state in states if state.error <= setting.target)
+        return min(good, key=lambda state: state.volume, default=None)
+
     def _climb(self, level: int) -> None:
         setting, pivots = self._setting, self._pivots
         supplies, states = self._supplies(), [Distilled(0.0, setting.group_error)]
+        self._supplies_at[level] = supplies
         for distance in (d for d in setting.distances if d % 2):
             inputs = states[:1]
             for _ in range(MAX_ROUNDS):
@@ -172,11 +199,16 @@ class _Ladder:
         ]
 
     def _round(
-        self, level: int, d: int, inputs: Sequence[Distilled], supplies: Sequence[Supply]
+        self,
+        level: int,
+        d: int,
+        inputs: Sequence[Distilled],
+        supplies: Sequence[Supply],
+        extent: tuple[int, int] = FIG_S4_EXTENT,
     ) -> list[Distilled]:
         """By the leading terms of Campbell and O'Gorman, arXiv:1603.04230."""
-        model = self._setting.model
-        cycles = float(_STEPS * d)
+        model, (tiles, steps) = self._setting.model, extent
+        cycles = float(steps * d)
         if model.overruns:
             cycles += chain_of(Angle.at_level(level - 3)).cycles(d, Rules()) / 4
         memory = 2 * self._setting.rates.z(d, d) * (d if model.distillation_cycles else 1)
@@ -186,7 +218,7 @@ class _Ladder:
         t_error = np.array([supply.t_state.infidelity for supply in supplies])
         passing = np.exp(-np.minimum(rejecting + 2 * worse + _T_STATES * t_error + pivot / 2, 50))
         error = (spoiling + worse**2 + worse * pivot / 2 + _column(supplies, 1).T) / passing
-        attempt = 2 * _TILES * d * d * cycles + 2 * _column(inputs, 0) + _column(supplies, 0).T
+        attempt = 2 * tiles * d * d * cycles + 2 * _column(inputs, 0) + _column(supplies, 0).T
         volume = attempt / (2 * passing)
         return [
             Distilled(float(volume[i, j]), float(error[i, j]), d, (*inputs[i].rounds, supplies[j]))
@@ -233,21 +265,27 @@ def _program(level: int, best: Distilled) -> Program:
     return program
 
 
+def pivot_prices(pivot: Chain, level: int, setting: Setting) -> dict[Angle, StateCost]:
+    """A round always loads the state of the first correction, and uses it half of the time."""
+    prices = {}
+    for lower, (cost, error) in enumerate(pivot.states, start=1):
+        name = "distilled" if cost else "raw"
+        state = StateCost(name=name, infidelity=error, qubit_cycles=cost)
+        if level - lower == _T_LEVEL:
+            state = next(t for t in setting.t_states if t.infidelity == error)
+        if lower == 2:
+            state = replace(state, name=f"{state.name}, half used", qubit_cycles=cost / 2)
+        prices[Angle.at_level(level - lower)] = state
+    return prices
+
+
 def _prices(
     best: Distilled, level: int, setting: Setting
 ) -> tuple[dict[str, StateCost], dict[str, dict[Angle, StateCost]]]:
     t_states: dict[str, StateCost] = {}
     others: dict[str, dict[Angle, StateCost]] = {}
     for number, supply in enumerate(best.rounds, start=1):
-        prices = others[f"round{number}"] = {}
-        for lower, (cost, error) in enumerate(supply.pivot.states, start=1):
-            name = "distilled" if cost else "raw"
-            state = StateCost(name=name, infidelity=error, qubit_cycles=cost)
-            if level - lower == _T_LEVEL:
-                state = next(t for t in setting.t_states if t.infidelity == error)
-            if lower == 2:
-                state = replace(state, name=f"{state.name}, half used", qubit_cycles=cost / 2)
-            prices[Angle.at_level(level - lower)] = state
+        prices = others[f"round{number}"] = pivot_prices(supply.pivot, level, setting)
         t_states[f"t_states{number}"] = supply.t_state
         t_states[f"round{number}"] = prices.pop(T_ANGLE)
     raw = StateCost(name="raw", infidelity=setting.group_error, qubit_cycles=0.0)

@@ -9,7 +9,7 @@ from typing import Any
 
 from ...accounting import volume
 from ...accounting.t_states import cheapest_within
-from ...compiler import compile
+from ...compiler import Search, compile
 from ...ir.angle import Angle
 from ...ir.builder import ProgramBuilder
 from ...ir.program import Program
@@ -35,7 +35,9 @@ def counted(
     method: str, angle: Angle, setting: Setting, program: Program, *, layout: str, **fields: Any
 ) -> Plan:
     """Compile a program for the folded angle, check it, and take its figures from the schedule."""
-    schedule = compile(fold(angle).unfold(program), layout=layout).schedule
+    # At effort 0, "auto" gives each stage the best of the named families.
+    search = Search(effort=0) if layout == "auto" else None
+    schedule = compile(fold(angle).unfold(program), layout=layout, search=search).schedule
     result = volume(
         schedule,
         model=setting.model,

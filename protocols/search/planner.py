@@ -15,7 +15,7 @@ from ...ir.angle import Angle
 from ...ir.errors import InputError, suggest
 from ..mlti import T_ANGLE
 from ..parameters import target_angle
-from . import distillation
+from . import distillation, mlti_distilled
 from .angles import fold
 from .chained import Chained
 from .methods import by_clifford, by_mlti, by_t_state
@@ -25,11 +25,17 @@ from .setting import Ranges, Setting
 from .synthesis import by_synthesis
 from .tree import is_feasible
 
-METHODS = ("best", "mlti", "mlti-paper", "distillation", "synthesis")
+METHODS = ("best", "mlti", "mlti-paper", "mlti-distilled", "distillation", "synthesis")
 TSource = str | os.PathLike[str] | StateCost
 
 # The formula for distillation is well within this factor of its schedule's count.
 _WORTH_COUNTING = 1.1
+# `mlti-distilled` has the same last pivot as distillation, and in docs/plan.md gains less.
+_MOST_GAIN_ON_DISTILLATION = 4.0
+_BY_FORMULA = {
+    "mlti-distilled": mlti_distilled.by_formula,
+    "distillation": distillation.by_formula,
+}
 _LOOSEST_TARGET = 0.25
 _BEST_REACHABLE_WITHIN = 2.0
 _NOT_A_LEVEL = (
@@ -53,7 +59,7 @@ def plan(
     `p` is the physical error rate, or a noise model. `t_states` are names of sources, CSV files or
     states. Raises `UnreachableError`, with the best that can be done, if no plan meets the target.
 
-    >>> plan(level=20, p=5e-4, target=1e-12, method="mlti").parameters
+    >>> plan(level=20, p=5e-4, target=1e-12, method="mlti", model="paper").parameters
     {'k': (7,), 'dx': (3,), 'dz': (21,)}
     """
     if method not in METHODS:
@@ -105,7 +111,7 @@ def cheapest_plan(method: str, angle: Angle, setting: Setting) -> Plan | None:
         return by_t_state(angle, setting)
     if folded.level in (0, 2):
         return by_clifford(angle, setting)
-    if method == "distillation" and not distillation.can_distil(angle):
+    if method in _BY_FORMULA and not distillation.can_distil(angle):
         raise InputError(f"{_NOT_A_LEVEL}, not {angle}", "use the method mlti or best")
     if method == "best":
         return _best(angle, setting)
@@ -115,20 +121,26 @@ def cheapest_plan(method: str, angle: Angle, setting: Setting) -> Plan | None:
 _SOLVERS: dict[str, Callable[[Angle, Setting], Plan | None]] = {
     "mlti": partial(by_mlti, "mlti"),
     "mlti-paper": partial(by_mlti, "mlti-paper"),
+    "mlti-distilled": mlti_distilled.by_mlti_distilled,
     "distillation": distillation.by_distillation,
     "synthesis": by_synthesis,
 }
 
 
 def _best(angle: Angle, setting: Setting) -> Plan | None:
-    """Only a plan with a schedule can win. Distillation gets one only if it may."""
+    """Only a plan with a schedule can win. One that distils gets one only if it may."""
     plans = {name: _SOLVERS[name](angle, setting) for name in ("mlti", "mlti-paper", "synthesis")}
     unreached = {"distillation": _NOT_A_LEVEL}
     if distillation.can_distil(angle):
         unreached, rival = {}, distillation.by_formula(angle, setting)
         lead = plans["mlti"].qubit_cycles if plans["mlti"] else math.inf
-        may_win = rival is not None and rival.qubit_cycles < _WORTH_COUNTING * lead
-        plans["distillation"] = distillation.by_distillation(angle, setting) if may_win else rival
+        is_near = rival is not None and rival.qubit_cycles < _MOST_GAIN_ON_DISTILLATION * lead
+        for name in _BY_FORMULA if is_near else ["distillation"]:
+            made = _BY_FORMULA[name](angle, setting)
+            if made and made.qubit_cycles < _WORTH_COUNTING * lead:
+                made = _SOLVERS[name](angle, setting)
+                lead = min(lead, made.qubit_cycles) if made else lead
+            plans[name] = made
     unreached |= {name: "it cannot reach the target" for name, made in plans.items() if not made}
     # The two forms of MLTI tie on a lone injection, up to rounding.
     ranked = sorted(filter(None, plans.values()), key=lambda made: round(made.qubit_cycles, 3))
@@ -171,8 +183,9 @@ def _reaching(method: str, angle: Angle, setting: Setting) -> str | None:
         return "mlti"
     if method == "mlti-paper" and is_feasible(Published(setting), folded.radians):
         return "mlti-paper"
-    distils = method in ("best", "distillation") and distillation.can_distil(angle)
-    return "distillation" if distils and distillation.by_formula(angle, setting) else None
+    name = "distillation" if method == "best" else method
+    distils = name in _BY_FORMULA and distillation.can_distil(angle)
+    return name if distils and _BY_FORMULA[name](angle, setting) else None
 
 
 def _limit(best: Plan, setting: Setting) -> str:
@@ -183,5 +196,7 @@ def _limit(best: Plan, setting: Setting) -> str:
     largest = f"{shares[0].cause} in stage {shares[0].stage}" if shares else "nothing"
     if best.method == "distillation":
         return f"{largest}, with at most {distillation.MAX_ROUNDS} rounds"
+    if best.method == "mlti-distilled":
+        return f"{largest}, with one round"
     levels, distance = setting.ranges.levels, max(setting.distances)
     return f"{largest}, with at most {levels} levels and distances up to {distance}"
