@@ -1,5 +1,6 @@
 """Compile and check many seeded random programs: `random_programs_check.py [COUNT [FIRST]]`."""
 
+import itertools
 import sys
 import time
 from pathlib import Path
@@ -10,10 +11,18 @@ sys.path.insert(0, str(Path(__file__).parent.parent / "tests"))
 from random_programs import random_case
 
 
+def cases(first_seed):
+    """Now and then a condition always holds, and its other branch would read a freed qubit."""
+    for seed in itertools.count(first_seed):
+        try:
+            yield seed, *random_case(seed)
+        except patchplan.InputError as error:
+            print(f"seed {seed} is no valid program: {error.cause}", flush=True)
+
+
 def main(count=10_000, first_seed=0):
     failures = 0
-    for seed in range(first_seed, first_seed + count):
-        program, options = random_case(seed)
+    for seed, program, options in itertools.islice(cases(first_seed), count):
         try:
             patchplan.compile(program, **options)
         except patchplan.PatchplanError as error:
