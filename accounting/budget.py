@@ -230,6 +230,6 @@ def _traced_back(
         if excess > _ROUNDING + 1e-6 * sum(parts.values()):
             parts[name, WRONG_STATE] = excess
         total = sum(parts.values())
-        for origin, part in parts.items() if total else [((name, WRONG_STATE), 0.0)]:
+        for origin, part in parts.items() if total else [((name, "rounding"), 0.0)]:
             shares[origin] += share * part / total if total else share
     return {origin: share for origin, share in shares.items() if share}

@@ -335,3 +335,12 @@ def test_each_switch_matters_to_some_protocol():
     paper = figures(PAPER)
     for switch in SWITCHES:
         assert figures(replace(PAPER, name=switch, **{switch: True})) != paper, switch
+
+
+def test_a_faultless_source_is_not_blamed_for_rounding():
+    schedule = compile_program(mlti(level=8, k=(5, 4)))
+    noise = NoiseModel(1e-3, prefactor=0, best_group_error_per_p=0)
+    perfect = StateCost(name="perfect", infidelity=0.0, qubit_cycles=1.0)
+    result = volume(schedule, model="paper", noise=noise, t_states=perfect)
+    assert result.infidelity < 1e-28
+    assert not any("not the state" in note for note in result.notes)

@@ -27,7 +27,7 @@ def factory_for_plan(
     """`build_factory` on the plan's schedule, T states and target."""
     if plan.schedule is None or plan.volume is None:
         cause = f"the plan by {plan.method} is a formula, with no schedule to place"
-        raise InputError(cause, "choose the method mlti, mlti-paper or distillation")
+        raise InputError(cause, "choose any method but synthesis")
     model = model or cost_model(plan.model)
     if plan.volume.model != model.name:
         # A plan counts the inputs of a distillation under every model.
