@@ -8,13 +8,13 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import partial
 
-from ..ir.angle import Angle
+from ..ir.angle import T_ANGLE, Angle
 from ..ir.operations import Load, Operation, Rotate
 from ..ir.program import Program
 from ..layouts.schedule import Schedule, Stage
 from .area import Areas
 from .budget import Budget, stage_budget
-from .chains import T_ANGLE, chain_of, up_to_paulis
+from .chains import chain_of, up_to_paulis
 from .charges import Tariff
 from .lowered import lowered_operations
 from .models import CostModel

@@ -7,11 +7,9 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
 
-from ..ir.angle import Angle
+from ..ir.angle import T_LEVEL, Angle
 from ..layouts.rules import Rules
 
-T_LEVEL = 3
-T_ANGLE = Angle.at_level(T_LEVEL)
 # Later rounds are too rare to change a sum in double precision.
 _MAX_ROUNDS = 54
 

@@ -6,12 +6,12 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
 
-from ..ir.angle import Angle
+from ..ir.angle import T_ANGLE, Angle
 from ..ir.builder import as_angle
 from ..ir.errors import InputError, suggest
 from ..ir.program import Program
 from ..layouts.schedule import Schedule
-from .chains import T_ANGLE, up_to_paulis
+from .chains import up_to_paulis
 from .models import CostModel, distils
 from .noise import NoiseModel
 from .t_states import NoDataError, StateCost, cheapest_within, t_state_options

@@ -8,9 +8,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..ir.angle import Angle
+from ..ir.angle import T_LEVEL, Angle
 from ..ir.operations import Birth, Inject, Load, Prepare
-from .chains import T_LEVEL
 from .charges import INJECTION, OTHER_STATES, T_STATES
 from .cluster import Array, layered_product, trace_out
 from .propagate import OutOfReach

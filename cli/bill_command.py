@@ -15,6 +15,7 @@ from .common import (
     ModelOption,
     SimplifyOption,
     SourceArgument,
+    TStatesOption,
     console,
     print_json,
     read_source,
@@ -37,10 +38,7 @@ def bill(
         int | None, typer.Option("-d", "--distance", help="Default: the least that will do.")
     ] = None,
     model: ModelOption = "strict",
-    t_states: Annotated[
-        list[str] | None,
-        typer.Option(metavar="NAME|FILE", help="A source of T states, or a CSV table; repeatable."),
-    ] = None,
+    t_states: TStatesOption = None,
     layout: Annotated[str, typer.Option(metavar="auto|NAME|FILE", help="As for compile.")] = "auto",
     rules: Annotated[str, typer.Option(metavar="twists|css", help="The rule set.")] = "twists",
     reserved_merges: Annotated[

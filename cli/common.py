@@ -44,6 +44,15 @@ AngleToleranceOption = Annotated[
     typer.Option(metavar="RADIANS", help="For rounded multiples of pi in QASM. Default: 1e-9."),
 ]
 ModelOption = Annotated[str, typer.Option(metavar="strict|paper", help="The cost model.")]
+TStatesOption = Annotated[
+    list[str] | None,
+    typer.Option(metavar="NAME|FILE", help="A source of T states, or a CSV table; repeatable."),
+]
+
+
+def printable(text: str) -> str:
+    """A name from a user's table must not send control codes to the terminal."""
+    return "".join(character if character.isprintable() else " " for character in text)
 
 
 def console() -> Console:

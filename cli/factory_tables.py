@@ -7,6 +7,7 @@ from rich.text import Text
 
 from ..layouts.factory import Factory
 from ..protocols.factory import Run
+from .common import printable
 from .volume_tables import print_table
 
 
@@ -50,4 +51,4 @@ def print_run(console: Console, factory: Factory, run: Run) -> None:
     if ratio is not None:
         console.print(Text(f"This costs {ratio:.3g} times the expected volume.", style="bold"))
     for note in run.notes:
-        console.print(Text("".join(c if c.isprintable() else " " for c in note)))
+        console.print(Text(printable(note)))

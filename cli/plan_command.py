@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from .common import JsonOption, ModelOption, console, print_json
+from .common import JsonOption, ModelOption, TStatesOption, console, print_json
 
 if TYPE_CHECKING:
     from ..protocols.search import Plan
@@ -25,10 +25,7 @@ def plan(
     ] = None,
     method: Annotated[str, typer.Option(metavar="NAME", help=_METHODS)] = "best",
     model: ModelOption = "strict",
-    t_states: Annotated[
-        list[str] | None,
-        typer.Option(metavar="NAME|FILE", help="A source of T states, or a CSV table; repeatable."),
-    ] = None,
+    t_states: TStatesOption = None,
     gate: Annotated[
         bool, typer.Option("--gate", help="Also price the whole gate, with its corrections.")
     ] = False,

@@ -10,6 +10,7 @@ from rich.console import Console
 from rich.progress import track
 from rich.text import Text
 
+from .common import printable
 from .volume_tables import print_table
 
 if TYPE_CHECKING:
@@ -91,5 +92,4 @@ def _notes(plan: Plan) -> Iterable[str]:
 
 
 def _print_line(console: Console, text: str, style: str = "") -> None:
-    printable = "".join(character if character.isprintable() else " " for character in text)
-    console.print(Text(printable, style=style))
+    console.print(Text(printable(text), style=style))

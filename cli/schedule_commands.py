@@ -13,6 +13,7 @@ from .common import (
     JsonOption,
     ModelOption,
     ScheduleArgument,
+    TStatesOption,
     console,
     describe_check,
     print_json,
@@ -38,10 +39,7 @@ def volume(
         float | None, typer.Option("--p", help="The physical error rate, to add errors and prices.")
     ] = None,
     model: ModelOption = "strict",
-    t_states: Annotated[
-        list[str] | None,
-        typer.Option(metavar="NAME|FILE", help="A source of T states, or a CSV table; repeatable."),
-    ] = None,
+    t_states: TStatesOption = None,
     json: JsonOption = False,
     csv: Annotated[bool, typer.Option("--csv", help="Print CSV.")] = False,
 ) -> None:

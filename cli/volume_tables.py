@@ -10,6 +10,8 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from .common import printable
+
 if TYPE_CHECKING:
     from ..accounting import Summary, Volume
     from ..accounting.summary import Extent
@@ -61,7 +63,7 @@ def print_volume(console: Console, volume: Volume) -> None:
             error += f"; worst single output {_number(volume.worst_output_infidelity)}"
         console.print(Text(error, style="bold"))
     for note in volume.notes:
-        console.print(Text(_printable(note), style="dim"))
+        console.print(Text(printable(note), style="dim"))
 
 
 def _print_stages(console: Console, volume: Volume, label: str) -> None:
@@ -126,7 +128,7 @@ def print_table(
         table.add_row(*_texts(row))
     if total:
         table.add_row(*_texts(total), style="bold")
-    console.print(Text(_printable(title), style="bold"))
+    console.print(Text(printable(title), style="bold"))
     console.print(table)
     if len(shown) < len(rows):
         console.print(Text(f"and {len(rows) - len(shown)} more rows, in the JSON and the CSV"))
@@ -134,12 +136,7 @@ def print_table(
 
 
 def _texts(row: Iterable[_Cell]) -> list[Text]:
-    return [Text(_printable(cell) if isinstance(cell, str) else _number(cell)) for cell in row]
-
-
-def _printable(text: str) -> str:
-    """A name from a user's table must not send control codes to the terminal."""
-    return "".join(character if character.isprintable() else " " for character in text)
+    return [Text(printable(cell) if isinstance(cell, str) else _number(cell)) for cell in row]
 
 
 def _number(value: float | None) -> str:

@@ -10,7 +10,7 @@ from dataclasses import replace
 from fractions import Fraction
 from functools import lru_cache
 
-from ..ir.angle import Angle
+from ..ir.angle import T_LEVEL, Angle
 from ..ir.condition import Condition, bit, join
 from ..ir.errors import NOWHERE
 from ..ir.logic import Logic
@@ -30,7 +30,6 @@ from ..ir.program import Program
 from .tasks import Lowering, Task
 
 QUARTER_LEVEL = 2
-T_LEVEL = 3
 
 
 def split_angle(angle: Angle) -> tuple[bool, Angle]:

@@ -69,3 +69,7 @@ class Angle:
         if bottom > 4096 and self.level is not None:
             return f"{text}/2^{self.level}"
         return text if bottom == 1 else f"{text}/{bottom}"
+
+
+T_LEVEL = 3
+T_ANGLE = Angle.at_level(T_LEVEL)

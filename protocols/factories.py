@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
+from ..ir.angle import T_ANGLE
 from ..ir.builder import ProgramBuilder
 from ..ir.pauli import uniform
 from ..ir.program import Program
-from .rounds import T_ANGLE, stack, t_rotation
+from .rounds import stack, t_rotation
 
 
 def fifteen_to_one(*, rounds: int = 1, source: Program | None = None) -> Program:

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from ..ir.angle import Angle
+from ..ir.angle import T_ANGLE, Angle
 from ..ir.builder import ProgramBuilder
 from ..ir.errors import InputError, suggest
 from ..ir.program import Program
 from .mek_paper import paper_round
 from .parameters import MAX_LEVEL, require_range
-from .rounds import T_ANGLE, stack
+from .rounds import stack
 
 _LAYER = (("Z[p]", 1), ("Z[q]", -1), ("Z[p]*Z[a]*Z[b]", -1), ("Z[q]*Z[a]*Z[b]", 1))
 

@@ -9,13 +9,12 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from itertools import product
 
-from ..ir.angle import Angle
+from ..ir.angle import T_ANGLE, Angle
 from ..ir.builder import ProgramBuilder
 from ..ir.condition import ALWAYS, NEVER, Condition, join
 from ..ir.expressions import parse_pauli
 from ..ir.pauli import Pauli, uniform
 from ..ir.program import Program
-from .rounds import T_ANGLE
 
 _CARRIERS = ("q3", "q4")
 _STEPS_PER_HALF = 9

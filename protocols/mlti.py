@@ -6,7 +6,7 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ..ir.angle import Angle
+from ..ir.angle import T_ANGLE, Angle
 from ..ir.builder import ProgramBuilder
 from ..ir.errors import NOWHERE, InputError
 from ..ir.operations import QUBITS_PER_GROUP, Size
@@ -14,7 +14,6 @@ from ..ir.program import Program
 from ..ir.validate import validate_size
 from .parameters import require_range, target_angle
 
-T_ANGLE = Angle.at_level(3)
 MAX_INPUTS = 200
 MAX_LEVELS = 40
 _DEFAULT_LEVELS = 2

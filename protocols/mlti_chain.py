@@ -11,13 +11,13 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from ..ir.angle import Angle
+from ..ir.angle import T_ANGLE, Angle
 from ..ir.builder import ProgramBuilder
 from ..ir.errors import NOWHERE, InputError
 from ..ir.operations import QUBITS_PER_GROUP, Resize, Size
 from ..ir.program import Program
 from ..ir.validate import validate_size
-from .mlti import MAX_INPUTS, MAX_LEVELS, T_ANGLE, Level, finish, fusion_input, injection, phase_fix
+from .mlti import MAX_INPUTS, MAX_LEVELS, Level, finish, fusion_input, injection, phase_fix
 from .parameters import require_range, target_angle
 
 T_TANGENT = math.tan(T_ANGLE.radians)

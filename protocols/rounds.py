@@ -4,13 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from ..ir.angle import Angle
+from ..ir.angle import T_ANGLE
 from ..ir.builder import ProgramBuilder
 from ..ir.pauli import Pauli, uniform
 from ..ir.program import Program
 from .parameters import require_range
 
-T_ANGLE = Angle.at_level(3)
 MAX_ROUNDS = 10
 
 

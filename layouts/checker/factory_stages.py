@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
-from ...ir.angle import Angle
+from ...ir.angle import T_LEVEL, Angle
 from ...ir.errors import InputError
 from ...ir.expressions import parse_angle
 from ...ir.program import Program
@@ -16,7 +16,6 @@ from ..grid import OFFSET, Cell, Side
 from ..schedule import Action, Patch, Stage
 from .findings import Fault
 
-_T_LEVEL = 3
 # A chain of corrections gets this far less than once in 10^16 times.
 _LONGEST_CHAIN = 54
 
@@ -167,7 +166,7 @@ def _states_taken(
 def _chain(overrun: Action) -> list[Angle]:
     """Each wrong sign doubles the angle, down to a T state."""
     angle = parse_angle(overrun.angle or "0")
-    rounds = _LONGEST_CHAIN if angle.level is None else angle.level - _T_LEVEL + 1
+    rounds = _LONGEST_CHAIN if angle.level is None else angle.level - T_LEVEL + 1
     return [angle * 2**doublings for doublings in range(min(rounds, _LONGEST_CHAIN))]
 
 

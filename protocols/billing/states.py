@@ -7,8 +7,7 @@ from dataclasses import replace
 from itertools import accumulate
 from typing import Any
 
-from ...accounting.chains import T_ANGLE
-from ...ir.angle import Angle
+from ...ir.angle import T_ANGLE, Angle
 from ..search import Plan, UnreachableError, plan
 from .results import StateLine
 

@@ -7,12 +7,13 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from ...accounting.attempt import Attempt, attempts
-from ...accounting.chains import T_ANGLE, chain_of, up_to_paulis
+from ...accounting.chains import chain_of, up_to_paulis
 from ...accounting.lowered import angle_of
 from ...accounting.models import CostModel
 from ...accounting.noise import NoiseModel
 from ...accounting.prices import Prices
 from ...accounting.t_states import StateCost
+from ...ir.angle import T_ANGLE
 from ...ir.errors import InputError
 from ...layouts.factory import State
 from ...layouts.schedule import Action, Schedule

@@ -16,13 +16,12 @@ import numpy as np
 
 from ...accounting import StateCost
 from ...accounting.chains import chain_of
-from ...ir.angle import Angle
+from ...ir.angle import T_ANGLE, T_LEVEL, Angle
 from ...ir.builder import ProgramBuilder
 from ...ir.operations import Load
 from ...ir.program import Program
 from ...layouts.rules import Rules
 from ..mek_paper import paper_round
-from ..mlti import T_ANGLE
 from .angles import fold
 from .fronts import undominated
 from .methods import counted, first_to_meet, new_plan
@@ -31,7 +30,6 @@ from .setting import Numbers, Setting
 
 MAX_ROUNDS = 3
 MAX_DISTILLED_LEVEL = 64
-_T_LEVEL = 3
 # Tiles and steps.
 FIG_S4_EXTENT = (16, 20)
 _T_STATES = 8
@@ -158,9 +156,9 @@ class _Ladder:
         self._supplies_at: dict[int, list[Supply]] = {}
 
     def cheapest(self, level: int) -> Distilled | None:
-        while (done := _T_LEVEL + len(self._cheapest)) < level:
+        while (done := T_LEVEL + len(self._cheapest)) < level:
             self._climb(done + 1)
-        return self._cheapest[level - _T_LEVEL - 1]
+        return self._cheapest[level - T_LEVEL - 1]
 
     def one_round(self, level: int, fed: Distilled, extent: tuple[int, int]) -> Distilled | None:
         self.cheapest(level)
@@ -271,7 +269,7 @@ def pivot_prices(pivot: Chain, level: int, setting: Setting) -> dict[Angle, Stat
     for lower, (cost, error) in enumerate(pivot.states, start=1):
         name = "distilled" if cost else "raw"
         state = StateCost(name=name, infidelity=error, qubit_cycles=cost)
-        if level - lower == _T_LEVEL:
+        if level - lower == T_LEVEL:
             state = next(t for t in setting.t_states if t.infidelity == error)
         if lower == 2:
             state = replace(state, name=f"{state.name}, half used", qubit_cycles=cost / 2)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from ...accounting import CostModel, NoiseModel, t_state_options
 from ...accounting.models import cost_model
 from ...accounting.t_states import DEFAULT_FAMILIES
-from ...ir.angle import Angle
+from ...ir.angle import T_LEVEL, Angle
 from . import distillation
 from .floor import least_infidelity
 from .gates import STATES_PER_GATE
@@ -24,7 +24,6 @@ ERROR_RATES = (1e-3, 5e-4)
 TOP_LEVEL = 25
 # For each target, the names of its figure of states and its figure of gates.
 TARGETS = {1e-12: ("fig3a", "fig3b"), 1e-9: ("figS6a", "figS6b"), 1e-15: ("figS6c", "figS6d")}
-_T_LEVEL = 3
 _DEPTHS = (1, 2, 3, 4)
 _LEVEL_AXIS, _VOLUME_AXIS = "level l of the angle pi/2^l", "expected qubit-cycles"
 _GATE_SERIES = {
@@ -72,9 +71,9 @@ def paper_figures(
     progress: Callable[[list[Case]], Iterable[Case]] = iter,
 ) -> list[Figure]:
     """Figs. 2, S5, 3a-b and S6a-d, for the levels from 4 to `top_level` and some of `TARGETS`."""
-    model, levels = cost_model(model), range(_T_LEVEL + 1, top_level + 1)
+    model, levels = cost_model(model), range(T_LEVEL + 1, top_level + 1)
     settings = {(t, p): make_setting(p, t, model) for t in targets for p in ERROR_RATES}
-    cases = [(*key, level) for key in settings for level in (_T_LEVEL, *levels)]
+    cases = [(*key, level) for key in settings for level in (T_LEVEL, *levels)]
     plans = {case: _plans(case[2], settings[case[:2]]) for case in progress(cases)}
     figures = [_floor(model, levels), _t_states(model)]
     for target in targets:
@@ -82,7 +81,7 @@ def paper_figures(
         of_states: list[Point] = []
         of_gates: list[Point] = []
         for p in ERROR_RATES:
-            by_level = {level: plans[target, p, level] for level in (_T_LEVEL, *levels)}
+            by_level = {level: plans[target, p, level] for level in (T_LEVEL, *levels)}
             of_states += (
                 _point(method, p, level, plan)
                 for level in levels
@@ -99,7 +98,7 @@ def paper_figures(
 
 def _plans(level: int, setting: Setting) -> Plans:
     angle = Angle.at_level(level)
-    if level == _T_LEVEL:
+    if level == T_LEVEL:
         return {"t-state": by_t_state(angle, setting)}
     plans = {method: by_mlti(method, angle, setting) for method in ("mlti", "mlti-paper")}
     return {**plans, "distillation": distillation.by_formula(angle, setting)}
@@ -121,7 +120,7 @@ def _gates(by_level: Mapping[int, Plans], setting: Setting) -> Iterator[Point]:
             made = filter(None, map(plans.get, (*methods, "t-state")))
             best = min(made, key=lambda plan: plan.qubit_cycles, default=None)
             cost = None if best is None or cost is None else best.qubit_cycles + cost / 2
-            if level > _T_LEVEL:
+            if level > T_LEVEL:
                 details = f"its own state by {best.method}" if best else ""
                 yield Point(series, p, level, cost, "sum over the levels' states", details)
     allowed = setting.aimed_at(STATES_PER_GATE * setting.target)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from ...accounting import StateCost
 from ...accounting.noise import flip_probability
 from ...accounting.states import NoisyState, fuse, input_angle
-from ..mlti import T_ANGLE
+from ...ir.angle import T_ANGLE
 from ..mlti_chain import GROUP_NAMES, pumped_angle, t_groups
 from . import stages
 from .designs import Design, LevelDesign

@@ -10,10 +10,9 @@ from typing import Any
 from ...accounting import volume
 from ...accounting.t_states import cheapest_within
 from ...compiler import Search, compile
-from ...ir.angle import Angle
+from ...ir.angle import T_ANGLE, Angle
 from ...ir.builder import ProgramBuilder
 from ...ir.program import Program
-from ..mlti import T_ANGLE
 from .angles import fold
 from .chained import Chained
 from .designs import Design

@@ -9,12 +9,12 @@ import math
 from dataclasses import replace
 from functools import lru_cache
 
-from ...ir.angle import Angle
+from ...ir.angle import T_ANGLE, Angle
 from ...ir.builder import ProgramBuilder
 from ...ir.operations import Load, Resize, Rotate, Size
 from ...ir.program import Program
 from ..mek import mek
-from ..rounds import T_ANGLE, t_rotation
+from ..rounds import t_rotation
 from . import distillation
 from .angles import fold
 from .chained import Chained

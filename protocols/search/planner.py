@@ -11,9 +11,8 @@ from functools import partial
 from ...accounting import CostModel, NoiseModel, StateCost, t_state_options
 from ...accounting.models import cost_model
 from ...accounting.t_states import DEFAULT_FAMILIES, pareto_front
-from ...ir.angle import Angle
+from ...ir.angle import T_ANGLE, Angle
 from ...ir.errors import InputError, suggest
-from ..mlti import T_ANGLE
 from ..parameters import target_angle
 from . import distillation, mlti_distilled
 from .angles import fold
